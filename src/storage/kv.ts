@@ -1,0 +1,41 @@
+/** Parts sort in order: strings by their UTF-8 bytes, before all numbers. */
+export type Key = readonly (string | number)[];
+
+export interface Entry {
+  readonly key: Key;
+  readonly value: Uint8Array;
+  /** Changes with each write of the key. */
+  readonly version: string;
+}
+
+/** Holds when the key has this version, or is absent if that is `null`. */
+export interface Check {
+  readonly key: Key;
+  readonly version: string | null;
+}
+
+/** Sets a key, or deletes it if `value` is `null`. */
+export interface Mutation {
+  readonly key: Key;
+  readonly value: Uint8Array | null;
+}
+
+export interface RangeOptions {
+  /** Begin with the first key past this one. */
+  readonly after?: Key;
+  readonly limit: number;
+}
+
+/** The port under all storage. Each call is one round trip. */
+export interface KvStore {
+  /** Reads keys from one snapshot. */
+  getMany(keys: readonly Key[]): Promise<(Entry | null)[]>;
+  /** Reads keys that extend `prefix`, in order, from one snapshot. */
+  range(prefix: Key, options: RangeOptions): Promise<Entry[]>;
+  /** Applies all the mutations and returns their version, or none of them and `null` if a check fails. */
+  commit(
+    checks: readonly Check[],
+    mutations: readonly Mutation[],
+  ): Promise<string | null>;
+  close(): Promise<void>;
+}
