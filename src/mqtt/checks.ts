@@ -1,0 +1,100 @@
+// Callers may be plain JavaScript, and mqtt-packet encodes nonsense silently.
+import { quoted } from "../types/error.ts";
+import { MqttError, type MqttErrorCode } from "./error.ts";
+import type { QoS } from "./packets/types.ts";
+
+export const MAX_UINT16 = 0xffff;
+export const MAX_UINT32 = 0xffff_ffff;
+export const MAX_VARINT = 0x0fff_ffff;
+
+const FORBIDDEN = /[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u;
+const encoder = new TextEncoder();
+
+export function invalidArgument(message: string): MqttError {
+  return new MqttError("invalid_argument", message);
+}
+
+export function checkInteger(
+  name: string,
+  value: unknown,
+  min: number,
+  max: number,
+): number {
+  if (typeof value === "number" && Number.isInteger(value)) {
+    if (value >= min && value <= max) return value;
+  }
+  const shown = typeof value === "number" ? value : `a ${typeof value}`;
+  throw invalidArgument(
+    `${name} must be a whole number from ${min} to ${max}, not ${shown}`,
+  );
+}
+
+export function checkBoolean(name: string, value: unknown): boolean {
+  if (typeof value === "boolean") return value;
+  throw invalidArgument(`${name} must be true or false`);
+}
+
+export function checkQoS(name: string, value: unknown): QoS {
+  if (checkInteger(name, value, 0, 2) < 2) return value as QoS;
+  throw new MqttError("unsupported", "QoS 2 is not supported; use 0 or 1");
+}
+
+/** An MQTT string (§1.5.4). The message never holds the text itself. */
+export function checkString(
+  name: string,
+  value: unknown,
+  code: MqttErrorCode = "invalid_argument",
+): string {
+  if (typeof value !== "string") {
+    throw new MqttError(code, `${name} must be a string`);
+  }
+  const found = FORBIDDEN.exec(value)?.[0].codePointAt(0);
+  if (found !== undefined) {
+    const hex = found.toString(16).toUpperCase().padStart(4, "0");
+    throw new MqttError(code, `${name} holds U+${hex}, which MQTT forbids`);
+  }
+  const mayBeLong = value.length * 3 > MAX_UINT16;
+  if (mayBeLong && encoder.encode(value).length > MAX_UINT16) {
+    throw new MqttError(code, `${name} is over ${MAX_UINT16} bytes`);
+  }
+  return value;
+}
+
+/** Text as UTF-8, or bytes as they are. */
+export function checkBytes(
+  name: string,
+  value: unknown,
+  maxLength: number,
+): Uint8Array {
+  if (typeof value === "string" && !value.isWellFormed()) {
+    throw invalidArgument(`${name} holds half of a surrogate pair`);
+  }
+  const bytes = typeof value === "string" ? encoder.encode(value) : value;
+  if (!(bytes instanceof Uint8Array)) {
+    throw invalidArgument(`${name} must be a string or a Uint8Array`);
+  }
+  if (bytes.length <= maxLength) return bytes;
+  throw invalidArgument(`${name} is over ${maxLength} bytes`);
+}
+
+/** Refuses a key that would otherwise be ignored, such as a misspelt one. */
+export function checkKeys(
+  name: string,
+  value: unknown,
+  known: readonly string[],
+): void {
+  if (typeof value !== "object" || value === null) {
+    throw invalidArgument(`${name} must be an object`);
+  }
+  for (const [key, given] of Object.entries(value)) {
+    if (given === undefined || known.includes(key)) continue;
+    throw invalidArgument(
+      `${quoted(key)} is not supported in ${name}; use ${known.join(", ")}`,
+    );
+  }
+}
+
+export function checkSignal(value: unknown): AbortSignal | undefined {
+  if (value === undefined || value instanceof AbortSignal) return value;
+  throw invalidArgument("signal must be an AbortSignal");
+}

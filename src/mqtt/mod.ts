@@ -1,0 +1,46 @@
+/**
+ * An MQTT 5 client that connects, reconnects and resends by itself.
+ *
+ * ```ts ignore
+ * await using client = new MqttClient({ brokers: ["mqtt://127.0.0.1:1883"] });
+ * await client.subscribe("sensors/#", { qos: 1 });
+ * await client.publish("status/reader", "ready", { qos: 1 });
+ * for await (const message of client.messages()) console.log(message.topic);
+ * ```
+ *
+ * @module
+ */
+import { dialTcp } from "../platform/sockets.ts";
+import { PortableClient } from "./client.ts";
+import type { MqttOptions } from "./options.ts";
+
+/** An MQTT 5 client on this runtime's sockets. */
+export class MqttClient extends PortableClient {
+  /** Starts to connect. Throws `MqttError` if an option is wrong. */
+  constructor(options: MqttOptions) {
+    super(options, { transports: { mqtt: dialTcp } });
+  }
+}
+
+export type { DisconnectOptions } from "./client.ts";
+export { MqttError, type MqttErrorCode } from "./error.ts";
+export type { BackoffOptions } from "./link/backoff.ts";
+export type { MqttState } from "./link/reconnect.ts";
+export type { MqttOptions, Will } from "./options.ts";
+export type {
+  Connack,
+  ConnackProperties,
+  MessageProperties,
+  PublishProperties,
+  QoS,
+  ReplyProperties,
+  UserProperties,
+  WillProperties,
+} from "./packets/types.ts";
+export type { MqttMessage } from "./session/inbox.ts";
+export type { PublishOptions } from "./session/publish.ts";
+export type { Acknowledgement } from "./session/request.ts";
+export type {
+  SubscribeOptions,
+  UnsubscribeOptions,
+} from "./session/subscribe.ts";
