@@ -1,0 +1,154 @@
+import { type MsqlError, quoted } from "../types/error.ts";
+import { limitExceeded, LIMITS } from "../types/limits.ts";
+import { didYouMean } from "../types/suggest.ts";
+import { readToken, syntaxError, type Token } from "./lexer.ts";
+import type { Name, Path } from "./syntax.ts";
+
+function words(text: string): ReadonlySet<string> {
+  return new Set(text.trim().split(/\s+/));
+}
+
+/** The only words that need quotes to be a name. */
+const RESERVED = words(`
+  and as case distinct else except false from having in intersect is join not
+  null on or select then true union when where`);
+
+/** Words that go on with a statement, so they are an alias only after AS. */
+const NO_BARE_ALIAS = words(`
+  asof cross end fetch full group inner left limit natural offset order outer
+  right using window`);
+
+/** A cursor over the tokens of some SQL, with the grammar's small steps. */
+export class Tokens {
+  readonly #sql: string;
+  readonly #ahead: Token[] = [];
+  #depth = 0;
+  /** The token that has not been taken yet. */
+  current: Token;
+
+  constructor(sql: string) {
+    if (sql.length > LIMITS.sqlLength) {
+      throw limitExceeded("the SQL is too long", LIMITS.sqlLength);
+    }
+    this.#sql = sql;
+    this.current = readToken(sql, 0);
+  }
+
+  /** The token `distance` places after the current one. */
+  peek(distance: number): Token {
+    const ahead = this.#ahead;
+    while (ahead.length < distance) {
+      ahead.push(readToken(this.#sql, (ahead.at(-1) ?? this.current).end));
+    }
+    return ahead[distance - 1] ?? this.current;
+  }
+
+  take(): Token {
+    const taken = this.current;
+    this.current = this.#ahead.shift() ?? readToken(this.#sql, taken.end);
+    return taken;
+  }
+
+  /** Whether these keywords or symbols come next, in this order. */
+  sees(...keys: string[]): boolean {
+    return keys.every((key, distance) => this.peek(distance).key === key);
+  }
+
+  /** Takes the keywords or symbols if all of them come next. */
+  accept(...keys: string[]): boolean {
+    if (!this.sees(...keys)) return false;
+    keys.forEach(() => this.take());
+    return true;
+  }
+
+  /** Takes whichever of the keywords comes next, if any does. */
+  acceptOneOf<Key extends string>(...keys: Key[]): Key | undefined {
+    return keys.find((key) => this.accept(key));
+  }
+
+  expect(...keys: string[]): void {
+    for (const key of keys) {
+      if (this.accept(key)) continue;
+      const isWord = /^\w/.test(key);
+      throw this.unexpected(isWord ? key.toUpperCase() : `"${key}"`, [key]);
+    }
+  }
+
+  /** An error at the current token, which may be a mistyped keyword. */
+  unexpected(wanted: string, keywords: readonly string[] = []): MsqlError {
+    const { kind, text, offset, end } = this.current;
+    const found = kind === "end"
+      ? "the end of the SQL"
+      : quoted(this.#sql.slice(offset, end));
+    const hint = kind === "word"
+      ? didYouMean(text, keywords.map((word) => word.toUpperCase()))
+      : undefined;
+    return syntaxError(`expected ${wanted}, found ${found}`, offset, hint);
+  }
+
+  seesName(): boolean {
+    const { kind, key } = this.current;
+    return kind === "quoted_name" || (kind === "word" && !RESERVED.has(key));
+  }
+
+  name(what: string): Name {
+    if (this.seesName()) return this.anyName(what);
+    const { kind, text, offset } = this.current;
+    const { reason } = this.unexpected(what);
+    const hint = kind === "word" ? `as a name, write "${text}"` : undefined;
+    throw syntaxError(reason, offset, hint);
+  }
+
+  /** A name in a place where even a reserved word can be nothing else. */
+  anyName(what: string): Name {
+    const { kind, text, offset } = this.current;
+    if (kind !== "word" && kind !== "quoted_name") throw this.unexpected(what);
+    this.take();
+    return { text, offset };
+  }
+
+  path(what: string): Path {
+    const path = [this.name(what)];
+    while (this.accept(".")) path.push(this.anyName("a name"));
+    return path;
+  }
+
+  alias(): Name | undefined {
+    if (this.accept("as")) return this.anyName("an alias");
+    const isBare = this.seesName() && !NO_BARE_ALIAS.has(this.current.key);
+    return isBare ? this.name("an alias") : undefined;
+  }
+
+  /** One or more items with commas between them. */
+  list<Item>(item: () => Item): Item[] {
+    const items = [item()];
+    while (this.accept(",")) items.push(item());
+    return items;
+  }
+
+  parenthesised<Inner>(inner: () => Inner): Inner {
+    this.expect("(");
+    const parsed = inner();
+    this.expect(")");
+    return parsed;
+  }
+
+  /** An optional list of column names in parentheses. */
+  columnNames(): Name[] {
+    if (!this.sees("(")) return [];
+    return this.parenthesised(() =>
+      this.list(() => this.name("a column name"))
+    );
+  }
+
+  /** Every rule that can contain itself goes through here, to bound the stack. */
+  nested<Inner>(inner: () => Inner): Inner {
+    if (++this.#depth > LIMITS.nesting) {
+      const { offset } = this.current;
+      throw limitExceeded("the SQL nests too deeply", LIMITS.nesting, offset);
+    }
+    const parsed = inner();
+    this.#depth--;
+    return parsed;
+  }
+}
