@@ -26,8 +26,14 @@ export interface RangeOptions {
   readonly limit: number;
 }
 
-/** The port under all storage. Each call is one round trip. */
+/**
+ * The port under all storage. Each call is one round trip, and fails with an
+ * `MsqlError`. A commit whose reply was lost may have landed even though it
+ * throws or returns `null`.
+ */
 export interface KvStore {
+  /** The checks that one commit may hold, where that is below `KV_LIMITS`. */
+  readonly maxChecks?: number;
   /** Reads keys from one snapshot. */
   getMany(keys: readonly Key[]): Promise<(Entry | null)[]>;
   /** Reads keys that extend `prefix`, in order, from one snapshot. */
@@ -39,3 +45,15 @@ export interface KvStore {
   ): Promise<string | null>;
   close(): Promise<void>;
 }
+
+/** The most that a call may ask for. Every adapter takes at least this. */
+export const KV_LIMITS = {
+  keyBytes: 2048,
+  valueBytes: 65_536,
+  getManyKeys: 10,
+  rangeEntries: 1000,
+  commitChecks: 100,
+  commitMutations: 1000,
+  commitBytes: 819_200,
+  commitKeyBytes: 81_920,
+} as const;

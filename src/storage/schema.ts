@@ -16,9 +16,15 @@ export interface TableDefinition extends QualifiedName {
   readonly columns: readonly ColumnDefinition[];
 }
 
+export interface StoredColumn extends ColumnDefinition {
+  /** What chunks are filed under, whatever the column's name or position. */
+  readonly id: number;
+}
+
 export interface Table extends TableDefinition {
   /** Never used again, not even by a later table of the same name. */
   readonly id: string;
+  readonly columns: readonly StoredColumn[];
 }
 
 /** The tables at one moment. An unchanged catalog is the same object. */

@@ -1,0 +1,159 @@
+import type {
+  Check,
+  Entry,
+  Key,
+  KvStore,
+  Mutation,
+  RangeOptions,
+} from "../storage/kv.ts";
+import { MsqlError } from "../types/error.ts";
+import { requireKvFile } from "./kv_file.ts";
+
+const LOCKED = /database (table )?is locked/;
+const REFUSED = /^(Key|Value|Total \w+ size) too large|^Too many /;
+const DAMAGED = /malformed|not a database/;
+
+const LOCK_PATIENCE_MS = 10_000;
+const MAX_LOCK_PAUSE_MS = 20;
+
+/** The self-hosted `denokv` server takes no more in a commit. */
+const REMOTE_MAX_CHECKS = 10;
+
+/**
+ * Opens Deno KV at a path, a KV Connect URL or `":memory:"`, or else the
+ * platform's own database. A `Deno.Kv` that is passed in stays open after `close`.
+ */
+export async function openDenoKv(
+  location: string | undefined | Deno.Kv,
+): Promise<KvStore> {
+  if (typeof location === "object") return new DenoKvStore(location, false);
+  if (typeof Deno.openKv !== "function") {
+    throw new MsqlError("storage_failure", "Deno KV is not enabled", {
+      hint: 'pass --unstable-kv, or put "unstable": ["kv"] in deno.json',
+    });
+  }
+  const isRemote = /^https?:\/\//.test(location ?? "");
+  const isFile = location !== undefined && location !== ":memory:" && !isRemote;
+  try {
+    if (isFile) await requireKvFile(location);
+    const kv = await whenUnlocked(() => Deno.openKv(location));
+    return new DenoKvStore(kv, true, isRemote ? REMOTE_MAX_CHECKS : undefined);
+  } catch (error) {
+    const name = isFile ? JSON.stringify(location) : "the database";
+    throw translate(error, `cannot open ${name}`);
+  }
+}
+
+class DenoKvStore implements KvStore {
+  readonly maxChecks: number | undefined;
+  readonly #kv: Deno.Kv;
+  readonly #isOwned: boolean;
+  readonly #underWay = new Set<Promise<unknown>>();
+  #closing: Promise<void> | undefined;
+
+  constructor(kv: Deno.Kv, isOwned: boolean, maxChecks?: number) {
+    this.#kv = kv;
+    this.#isOwned = isOwned;
+    this.maxChecks = maxChecks;
+  }
+
+  getMany(keys: readonly Key[]): Promise<(Entry | null)[]> {
+    return this.#call("cannot read the database", async () => {
+      const found = await this.#kv.getMany(keys);
+      return found.map((each) => each.versionstamp ? entryOf(each) : null);
+    });
+  }
+
+  range(prefix: Key, { after, limit }: RangeOptions): Promise<Entry[]> {
+    // An empty byte string is the least part, so this is the first key past `after`.
+    const selector = after
+      ? { prefix, start: [...after, new Uint8Array()] }
+      : { prefix };
+    return this.#call("cannot read the database", async () => {
+      // Only a single batch is a snapshot.
+      const found = this.#kv.list(selector, { limit, batchSize: limit });
+      return (await Array.fromAsync(found)).map(entryOf);
+    });
+  }
+
+  commit(
+    checks: readonly Check[],
+    mutations: readonly Mutation[],
+  ): Promise<string | null> {
+    return this.#call("cannot write to the database", async () => {
+      const atomic = this.#kv.atomic();
+      for (const { key, version } of checks) {
+        atomic.check({ key, versionstamp: version });
+      }
+      for (const { key, value } of mutations) {
+        if (value) atomic.set(key, value);
+        else atomic.delete(key);
+      }
+      const result = await atomic.commit();
+      return result.ok ? result.versionstamp : null;
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#closing ??= Promise.allSettled(this.#underWay).then(() => {
+      if (this.#isOwned) this.#kv.close();
+    });
+  }
+
+  async #call<T>(failure: string, work: () => Promise<T>): Promise<T> {
+    if (this.#closing) throw new MsqlError("closed", "the database is closed");
+    const call = whenUnlocked(work);
+    this.#underWay.add(call);
+    try {
+      return await call;
+    } catch (error) {
+      throw translate(error, failure);
+    } finally {
+      this.#underWay.delete(call);
+    }
+  }
+}
+
+function entryOf({ key, value, versionstamp }: Deno.KvEntry<unknown>): Entry {
+  if (value instanceof Uint8Array) {
+    return { key: key as Key, value, version: versionstamp };
+  }
+  throw new MsqlError(
+    "corrupt_data",
+    `the key ${
+      JSON.stringify(key.join("/"))
+    } holds a value that msql did not write`,
+  );
+}
+
+/** A call that finds the file locked by another process has written nothing. */
+async function whenUnlocked<T>(work: () => Promise<T>): Promise<T> {
+  const deadline = performance.now() + LOCK_PATIENCE_MS;
+  for (let round = 0;; round++) {
+    try {
+      return await work();
+    } catch (error) {
+      const isLocked = error instanceof Error && LOCKED.test(error.message);
+      if (!isLocked || performance.now() > deadline) throw error;
+    }
+    const ms = Math.random() * Math.min(2 ** round, MAX_LOCK_PAUSE_MS);
+    await new Promise((resolve) => setTimeout(resolve, ms));
+  }
+}
+
+function translate(cause: unknown, failure: string): MsqlError {
+  if (cause instanceof MsqlError) return cause;
+  if (cause instanceof Deno.errors.BadResource) {
+    return new MsqlError("closed", "the database is closed", { cause });
+  }
+  const message = cause instanceof Error ? cause.message : String(cause);
+  const code = REFUSED.test(message)
+    ? "limit_exceeded"
+    : DAMAGED.test(message)
+    ? "corrupt_data"
+    : "storage_failure";
+  // A URL can hold a password, and so can a cause that quotes one.
+  const safe = message.replace(/(https?:\/\/)(?:\S*@)?([^\s/?#]*)\S*/g, "$1$2");
+  const details = safe === message ? { cause } : {};
+  return new MsqlError(code, `${failure}: ${safe}`, details);
+}

@@ -1,0 +1,76 @@
+import { labelOf } from "./catalog.ts";
+import { type BlobRef, headKey } from "./keys.ts";
+import type { Entry, KvStore, Mutation } from "./kv.ts";
+import { readInTurn } from "./receipt.ts";
+import { sealJson, unsealJson } from "./record.ts";
+import type { Table } from "./schema.ts";
+
+/** The one small record of a table that changes. Every write checks and sets it. */
+export interface HeadRecord {
+  readonly revision: number;
+  readonly rowCount: number;
+  readonly nextRow: number;
+  /** The top page of the manifest, which covers the rows before `tailFrom`. */
+  readonly manifest: BlobRef | null;
+  readonly tailFrom: number;
+  readonly tailPieces: number;
+  readonly tailBytes: number;
+}
+
+export interface Head extends HeadRecord {
+  /** `null` for a table that is yet to be created. */
+  readonly version: string | null;
+}
+
+export const NEW_HEAD: Head = {
+  revision: 0,
+  rowCount: 0,
+  nextRow: 0,
+  manifest: null,
+  tailFrom: 0,
+  tailPieces: 0,
+  tailBytes: 0,
+  version: null,
+};
+
+export function headMutation(table: Table, head: HeadRecord): Mutation {
+  const value = sealJson({ ...head, version: undefined });
+  return { key: headKey(table.id), value };
+}
+
+/** The newest head of each table that this process has seen. */
+export class Heads {
+  readonly #kv: KvStore;
+  readonly #known = new Map<string, Head>();
+
+  constructor(kv: KvStore) {
+    this.#kv = kv;
+  }
+
+  known(table: Table): Head | undefined {
+    return this.#known.get(table.id);
+  }
+
+  offer(table: Table, head: Head): void {
+    if (head.revision > (this.known(table)?.revision ?? -1)) {
+      this.#known.set(table.id, head);
+    }
+  }
+
+  /** Takes note of what a read of the head's key gave, and returns that head. */
+  observe(table: Table, entry: Entry | null | undefined): Head | undefined {
+    if (!entry) return void this.#known.delete(table.id);
+    const known = this.known(table);
+    if (known?.version === entry.version) return known;
+    const record = unsealJson<HeadRecord>(entry.value, labelOf(table));
+    const head = { ...record, version: entry.version };
+    this.offer(table, head);
+    return head;
+  }
+
+  async read(tables: readonly Table[]): Promise<(Head | undefined)[]> {
+    const keys = tables.map(({ id }) => headKey(id));
+    const entries = await readInTurn(this.#kv, keys);
+    return tables.map((table, i) => this.observe(table, entries[i]));
+  }
+}

@@ -1,0 +1,66 @@
+import type { Key } from "./kv.ts";
+
+/** The first part of every key that storage writes for itself. */
+export const ROOT = "msql";
+
+export const CATALOG_PREFIX: Key = [ROOT, "catalog"];
+export const CATALOG_KEY: Key = [...CATALOG_PREFIX, "revision"];
+export const HEAD_PREFIX: Key = [ROOT, "head"];
+
+export function definitionKey(tableId: string): Key {
+  return [...CATALOG_PREFIX, "table", tableId];
+}
+
+export function headKey(tableId: string): Key {
+  return [...HEAD_PREFIX, tableId];
+}
+
+export function tailPrefix(tableId: string): Key {
+  return [ROOT, "tail", tableId];
+}
+
+export function pieceKey(tableId: string, firstRow: number): Key {
+  return [...tailPrefix(tableId), firstRow];
+}
+
+export function stagingKey(tableId: string, stageId: string): Key {
+  return [ROOT, "staging", tableId, stageId];
+}
+
+export function garbageKey(tableId: string, id: string): Key {
+  return [ROOT, "garbage", tableId, id];
+}
+
+export function receiptKey(writerId: string): Key {
+  return [ROOT, "receipt", writerId];
+}
+
+/** Names immutable bytes that lie in one or more KV values, its parts. */
+export interface BlobRef {
+  /** The staging that wrote it. */
+  readonly stage: string;
+  readonly index: number;
+  readonly parts: number;
+}
+
+export function partKey(tableId: string, blob: BlobRef, part: number): Key {
+  return [ROOT, "blob", tableId, blob.stage, blob.index, part];
+}
+
+export function partKeys(tableId: string, blob: BlobRef): Key[] {
+  return Array.from(
+    { length: blob.parts },
+    (_, part) => partKey(tableId, blob, part),
+  );
+}
+
+/** Equal for equal keys, for use in a `Map` or `Set`. */
+export function keyText(key: Key): string {
+  return JSON.stringify(key);
+}
+
+/** 96 random bits in 16 characters. */
+export function randomId(): string {
+  const bytes = crypto.getRandomValues(new Uint8Array(12));
+  return btoa(String.fromCharCode(...bytes));
+}

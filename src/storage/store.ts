@@ -1,0 +1,77 @@
+import { BlobReader } from "./blob.ts";
+import { Cache } from "./cache.ts";
+import { Catalogs } from "./catalog.ts";
+import { Committer } from "./committer.ts";
+import type { Context } from "./context.ts";
+import { Heads } from "./head.ts";
+import type { KvStore } from "./kv.ts";
+import type { Catalog, Table } from "./schema.ts";
+import { type Snapshot, takeSnapshot } from "./snapshot.ts";
+import { Transaction } from "./transaction.ts";
+
+export interface StoreOptions {
+  /** The budget for decoded data. The default is 256 MiB. */
+  readonly cacheBytes?: number;
+}
+
+const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
+
+/** Columnar tables in a KV store, which any number of processes may share. */
+export class Store {
+  /** Storage's own keys begin with `"msql"`; the rest are free for other uses. */
+  readonly kv: KvStore;
+  readonly #context: Context;
+  readonly #committer: Committer;
+  #closing: Promise<void> | undefined;
+
+  private constructor(kv: KvStore, cacheBytes: number) {
+    this.kv = kv;
+    this.#context = {
+      kv,
+      blobs: new BlobReader(kv),
+      cache: new Cache(cacheBytes),
+      catalogs: new Catalogs(kv),
+      heads: new Heads(kv),
+    };
+    this.#committer = new Committer(this.#context);
+  }
+
+  /** Writes nothing. Takes over `kv`, and closes it if opening fails. */
+  static async open(kv: KvStore, options: StoreOptions = {}): Promise<Store> {
+    const store = new Store(kv, options.cacheBytes ?? DEFAULT_CACHE_BYTES);
+    try {
+      await store.#context.catalogs.refresh();
+    } catch (error) {
+      await kv.close();
+      throw error;
+    }
+    return store;
+  }
+
+  /** The last catalog seen, with no round trip. */
+  get catalog(): Catalog {
+    return this.#context.catalogs.latest;
+  }
+
+  /**
+   * One consistent view of these tables and the catalog. If its catalog is not
+   * the one that the tables came from, look them up again and take another.
+   */
+  async snapshot(tables: readonly Table[]): Promise<Snapshot> {
+    this.#committer.requireOpen();
+    return await takeSnapshot(this.#context, tables);
+  }
+
+  begin(): Transaction {
+    this.#committer.requireOpen();
+    return new Transaction(this.#context, this.#committer);
+  }
+
+  /** Waits for commits under way. Later calls fail with `closed`. */
+  close(): Promise<void> {
+    return this.#closing ??= this.#committer.close().then(() => {
+      this.#context.cache.clear();
+      return this.kv.close();
+    });
+  }
+}
