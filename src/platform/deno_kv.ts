@@ -35,13 +35,18 @@ export async function openDenoKv(
   const isRemote = /^https?:\/\//.test(location ?? "");
   const isFile = location !== undefined && location !== ":memory:" && !isRemote;
   try {
-    if (isFile) await requireKvFile(location);
+    if (isFile) await requireKvFile(location).catch(unlessNotPermitted);
     const kv = await whenUnlocked(() => Deno.openKv(location));
     return new DenoKvStore(kv, true, isRemote ? REMOTE_MAX_CHECKS : undefined);
   } catch (error) {
     const name = isFile ? JSON.stringify(location) : "the database";
     throw translate(error, `cannot open ${name}`);
   }
+}
+
+/** Deno KV needs permission only for the file, and not for what lies around it. */
+function unlessNotPermitted(error: unknown): void {
+  if (!(error instanceof Deno.errors.NotCapable)) throw error;
 }
 
 class DenoKvStore implements KvStore {
