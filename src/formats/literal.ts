@@ -5,6 +5,7 @@ import {
   familyOf,
   type RangeType,
 } from "../types/data_type.ts";
+import { formatFloat } from "../types/float.ts";
 import type { Cell } from "../types/value.ts";
 
 // Characters that would break a line, steer a terminal or reorder the text.
@@ -55,24 +56,10 @@ function bare(cell: Cell, type: DataType): string {
     case "instant":
       return (cell as string).replace("T", " ").replace("Z", "");
     case "float":
-      return floatText(cell as number, type);
+      return formatFloat(cell as number);
     default:
       return String(cell);
   }
-}
-
-function floatText(value: number, type: DataType): string {
-  if (Object.is(value, -0)) return "-0.0";
-  const text = String(type === "f32" ? shortestFloat32(value) : value);
-  return /^-?\d+$/.test(text) ? `${text}.0` : text;
-}
-
-function shortestFloat32(value: number): number {
-  for (let digits = 1; digits <= 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return value;
 }
 
 function textLiteral(text: string): string {
