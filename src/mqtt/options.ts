@@ -56,7 +56,7 @@ export interface MqttOptions {
   maximumPacketSize?: number;
   /** How many received messages may be unacknowledged. 8,192 by default. */
   receiveMaximum?: number;
-  /** Room for calls that are not complete. 64 MiB by default. */
+  /** Room for calls that are not complete. 128 MiB by default. */
   maxQueuedBytes?: number;
   /** Room for unread messages, beyond which reading pauses. 16 MiB by default. */
   maxInboxBytes?: number;
@@ -90,7 +90,7 @@ const NUMBERS = {
   sessionExpiry: [0, 0, MAX_UINT32],
   maximumPacketSize: [65_536, 1, MAX_PACKET_SIZE],
   receiveMaximum: [8192, 1, MAX_UINT16],
-  maxQueuedBytes: [64 * MIB, 1, Number.MAX_SAFE_INTEGER],
+  maxQueuedBytes: [128 * MIB, 1, Number.MAX_SAFE_INTEGER],
   maxInboxBytes: [16 * MIB, 1, Number.MAX_SAFE_INTEGER],
   connectTimeoutMs: [5000, 1, DAY_MS],
   replyTimeoutMs: [20_000, 1, DAY_MS],

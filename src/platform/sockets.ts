@@ -5,10 +5,10 @@ const READ_BYTES = 64 * 1024;
 
 /** Opens a TCP stream. The runtime tries every address that the name has. */
 export async function dialTcp(
-  { host, port }: BrokerAddress,
+  broker: BrokerAddress,
   signal: AbortSignal,
 ): Promise<Transport> {
-  const socket = await Deno.connect({ hostname: host, port, signal });
+  const socket = await connect(broker, signal);
   try {
     // The client batches its own writes.
     socket.setNoDelay(true);
@@ -17,6 +17,21 @@ export async function dialTcp(
     throw error;
   }
   return toTransport(socket);
+}
+
+/** Rejects on abort without waiting for a name lookup, which may hang. */
+function connect(
+  { host, port }: BrokerAddress,
+  signal: AbortSignal,
+): Promise<Deno.TcpConn> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(signal.reason);
+    signal.addEventListener("abort", giveUp);
+    Deno.connect({ hostname: host, port, signal })
+      .then((socket) => signal.aborted ? socket.close() : resolve(socket))
+      .catch(reject)
+      .finally(() => signal.removeEventListener("abort", giveUp));
+  });
 }
 
 function toTransport(socket: Deno.Conn): Transport {

@@ -78,10 +78,9 @@ function decodeCredential(text: string, entry: string): string | undefined {
 }
 
 function badAddress(entry: string): MqttError {
-  const shown = entry.replace(/^(\w+:\/\/)?.*@/s, "$1…@").replace(
-    /\?.*/s,
-    "?…",
-  );
+  // Whatever might be a password is hidden, even where the @ was forgotten.
+  const shown = entry.replace(/^(\w+:\/\/)?.*@/s, "$1…@")
+    .replace(/(\?|:(?!\/\/|\d*$)).*/s, "$1…");
   const hint = entry.includes("@") ? ", with credentials percent-encoded" : "";
   return invalidArgument(
     `${quoted(shown)} is not a broker address; write mqtt://host:port${hint}`,

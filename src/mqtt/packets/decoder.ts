@@ -78,12 +78,13 @@ function readBody(parsed: Packet, reader: Reader): InboundPacket {
 }
 
 function readPublish(parsed: IPublishPacket, reader: Reader): PublishPacket {
-  const { qos, retain, dup } = parsed;
+  const { qos, retain } = parsed;
+  // aedes leaves DUP set when it passes a resent message on at QoS 0.
+  const dup = parsed.dup && qos > 0;
   const size = reader.remaining;
   const topic = reader.string();
   const id = qos > 0 ? readId(reader) : 0;
   const properties = readProperties(reader, "publish");
-  if (dup && qos === 0) throw malformedPacket("DUP is set at QoS 0");
   if (hasWildcard(topic)) throw malformedPacket("a topic holds a wildcard");
   if (topic === "" && !("topicAlias" in properties)) {
     throw protocolError("a message with no topic");

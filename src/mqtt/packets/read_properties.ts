@@ -30,6 +30,12 @@ function flag(reader: Reader, name: string): boolean {
   return bit(reader, name) === 1;
 }
 
+// Mosquitto passes on any value that a publisher chose. Refusing it would
+// have that one message resent for ever, ahead of all the others.
+function textFlag(reader: Reader): boolean {
+  return reader.uint8() === 1;
+}
+
 function nonZero(read: (reader: Reader) => number): Property[1] {
   return (reader, name) => {
     const value = read(reader);
@@ -54,7 +60,7 @@ const REPLIES = [
 
 /** What a broker may send, by identifier (§2.2.2.2). */
 const PROPERTIES: Readonly<Record<number, Property>> = {
-  1: ["payloadFormatIndicator", flag, PUBLISH],
+  1: ["payloadFormatIndicator", textFlag, PUBLISH],
   2: ["messageExpiryInterval", uint32, PUBLISH],
   3: ["contentType", string, PUBLISH],
   8: ["responseTopic", string, PUBLISH],

@@ -14,7 +14,7 @@ import { InFlight } from "./in_flight.ts";
 import { type Request, toAcknowledgement } from "./request.ts";
 
 /** Roughly what a call costs in memory beyond its packet. */
-const CALL_OVERHEAD_BYTES = 512;
+const CALL_OVERHEAD_BYTES = 1024;
 
 const WRITTEN = toAcknowledgement({ reasonCodes: [0], properties: {} });
 
