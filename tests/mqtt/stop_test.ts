@@ -1,0 +1,110 @@
+import { assert } from "../support/assert.ts";
+import {
+  connected,
+  message,
+  read,
+  simulate,
+  track,
+} from "./support/scripted_broker.ts";
+
+Deno.test("DISCONNECT jumps the queue, after the acknowledgements that are due", async () => {
+  await using s = await connected({ manualAck: true });
+  await s.link.send(message("stored", 1), message("unread", 2));
+  const calls = [track(s.client.publish("sent", "", { qos: 1 }))];
+  await s.link.take();
+  (await read(s.client, 1))[0].ack();
+  calls.push(
+    track(s.client.publish("queued", "")),
+    track(s.client.subscribe("f")),
+  );
+  const done = track(s.client.disconnect());
+  assert.deepEqual(await s.link.lines(), ["puback 1", "disconnect 0x0"]);
+  assert.ok(calls.every(({ outcome }) => outcome === "aborted"));
+  await s.link.hangUp();
+  assert.deepEqual([done.outcome, s.clock.pendingTimers], ["resolved", 0]);
+  assert.deepEqual(s.states, ["connecting", "connected", "stopped"]);
+  assert.equal(s.client.lastError, undefined);
+  const left = await Array.fromAsync(s.client.messages());
+  assert.deepEqual(left.map(({ topic }) => topic), ["unread"]);
+  await assert.rejects(s.client.publish("t", ""), { code: "aborted" });
+});
+
+for (const [writeMode, limitMs] of [["ok", 1000], ["hang", 5000]]) {
+  Deno.test(`disconnect ends on a dead link (writes: ${writeMode})`, async () => {
+    await using s = await connected();
+    s.link.writeMode = writeMode;
+    const done = track(s.client.disconnect({ sendWill: true }));
+    await s.clock.advance(limitMs - 1);
+    assert.deepEqual([await s.link.lines(), done.outcome], [
+      ["disconnect 0x4"],
+      "pending",
+    ]);
+    await s.clock.advance(1);
+    assert.deepEqual([done.outcome, s.link.closed], ["resolved", true]);
+  });
+}
+
+Deno.test("cancel closes at once and writes nothing", async () => {
+  await using s = await connected();
+  const reader = track(s.client.messages().next());
+  s.client.cancel();
+  assert.deepEqual([s.link.closed, s.clock.pendingTimers], [true, 0]);
+  assert.deepEqual([await s.link.lines(), reader.value.done], [[], true]);
+});
+
+for (
+  const [broker, phase] of [["mute", "dialling"], ["a", "awaiting CONNACK"], [
+    "down",
+    "waiting",
+  ]]
+) {
+  Deno.test(`disconnect while ${phase} leaves nothing behind`, async () => {
+    await using s = await simulate({ brokers: [broker] });
+    const call = track(s.client.publish("t", ""));
+    await s.client.disconnect();
+    assert.equal(s.clock.pendingTimers, 0);
+    await s.clock.advance(60_000);
+    assert.deepEqual([call.outcome, s.client.state, s.dials.length], [
+      "aborted",
+      "stopped",
+      1,
+    ]);
+  });
+}
+
+Deno.test("disconnect does not wait for a full inbox to be read", async () => {
+  await using s = await connected({ maxInboxBytes: 1 });
+  await s.link.send(message("a"), message("b"));
+  const done = track(s.client.disconnect());
+  await s.link.hangUp();
+  assert.equal(done.outcome, "resolved");
+});
+
+for (const state of ["connecting", "connected", "waiting"]) {
+  Deno.test(`a listener may cancel the client on "${state}"`, async () => {
+    await using s = await connected();
+    s.client.addEventListener("state", () => {
+      if (s.client.state === state) s.client.cancel();
+    });
+    await s.link.hangUp();
+    await s.clock.advance(1000);
+    if (!s.link.closed) await s.link.connack();
+    assert.deepEqual(s.states.slice(-2), [state, "stopped"]);
+    assert.equal(s.clock.pendingTimers, 0);
+  });
+}
+
+Deno.test("a cancel at any instant of the handshake is clean", async () => {
+  for (let ticks = 0; ticks < 20; ticks++) {
+    await using s = await simulate();
+    s.link.send({ cmd: "connack", reasonCode: 0 });
+    for (let tick = 0; tick < ticks; tick++) await null;
+    s.client.cancel();
+    await s.clock.advance(0);
+    assert.deepEqual([s.states.at(-1), s.link.closed, s.clock.pendingTimers], [
+      "stopped",
+      true,
+      0,
+    ]);
+  }
+});
