@@ -1,0 +1,110 @@
+// The client side of the HTTP interface, for --url.
+import * as v from "valibot";
+import { setting } from "../edge/settings.ts";
+import { fromJsonCell, type JsonValue } from "../src/formats/json_cell.ts";
+import { escapeUnprintable } from "../src/formats/literal.ts";
+import { TYPES_BY_NAME } from "../src/types/data_type.ts";
+import { type ErrorCode, MsqlError } from "../src/types/error.ts";
+import type { Rows } from "../src/types/result.ts";
+
+const Answer = v.object({
+  columns: v.array(v.object({
+    name: v.string(),
+    type: v.picklist([...TYPES_BY_NAME.values()]),
+  })),
+  rows: v.array(v.custom<JsonValue[]>(Array.isArray)),
+});
+
+const Problem = v.object({
+  code: v.string(),
+  detail: v.pipe(v.string(), v.transform(escapeUnprintable)),
+  hint: v.optional(v.pipe(v.string(), v.transform(escapeUnprintable))),
+  line: v.optional(v.number()),
+  column: v.optional(v.number()),
+});
+
+/** Runs `sql` on the endpoint at `base`. It fails as a local query would. */
+export async function queryEndpoint(
+  base: string,
+  sql: string,
+  params?: Record<string, string>,
+): Promise<Rows> {
+  const url = routeUrl(base, "v1/query");
+  const response = await post(url, { sql, params });
+  const body: unknown = await response.json().catch(() => undefined);
+  if (response.ok && v.is(Answer, body)) {
+    const { columns } = body;
+    const rows = body.rows.map((row) =>
+      columns.map(({ type }, i) => fromJsonCell(row[i] ?? null, type))
+    );
+    return { columns, rows };
+  }
+  const problem = v.safeParse(Problem, body);
+  if (problem.success) throw toError(problem.output, sql);
+  throw new MsqlError(
+    "invalid_input",
+    `${url.origin} gave no complete msql answer (HTTP ${response.status})`,
+    { hint: "check --url" },
+  );
+}
+
+function routeUrl(base: string, route: string): URL {
+  const url = URL.parse(base.replace(/\/?$/, "/"));
+  // The URL is not repeated, since it may hold a password.
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
+    throw new MsqlError(
+      "invalid_argument",
+      "--url takes an http or https address with no user or password",
+      {
+        hint:
+          "write it like http://127.0.0.1:8080, with the token in MSQL_TOKEN",
+      },
+    );
+  }
+  return new URL(route, url);
+}
+
+async function post(url: URL, body: unknown): Promise<Response> {
+  const headers = new Headers({ "Content-Type": "application/json" });
+  const token = setting("MSQL_TOKEN") ?? setting("MSQL_READ_TOKEN");
+  if (token) headers.set("Authorization", `Bearer ${token}`);
+  try {
+    return await fetch(url, {
+      method: "POST",
+      headers,
+      body: JSON.stringify(body),
+      // Following one would turn the POST into a GET.
+      redirect: "manual",
+    });
+  } catch (error) {
+    const { cause = error } = error as Error;
+    const why = (cause as Error).message.split(": ").at(-1)!
+      .replace(/ \(os error.*/, "").toLowerCase();
+    throw new MsqlError(
+      "storage_failure",
+      `cannot reach ${url.origin}: ${why}`,
+    );
+  }
+}
+
+function toError(
+  problem: v.InferOutput<typeof Problem>,
+  sql: string,
+): MsqlError {
+  const { code, detail, hint, line, column } = problem;
+  const reason = hint && detail.endsWith(`; ${hint}`)
+    ? detail.slice(0, -`; ${hint}`.length)
+    : detail;
+  return new MsqlError(code as ErrorCode, reason, {
+    hint: code === "unauthorized"
+      ? "put the endpoint's token in MSQL_TOKEN"
+      : hint,
+    offset: line && column ? offsetOf(sql, line, column) : undefined,
+  }).locate(sql);
+}
+
+function offsetOf(sql: string, line: number, column: number): number {
+  const lines = sql.split(/(?<=\n|\r(?!\n))/);
+  const before = [...lines[line - 1] ?? ""].slice(0, column - 1);
+  return [...lines.slice(0, line - 1), ...before].join("").length;
+}

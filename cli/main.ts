@@ -1,0 +1,36 @@
+import { Command, CommanderError } from "commander";
+import project from "../deno.json" with { type: "json" };
+import { MsqlError } from "../src/types/error.ts";
+import { addDemoCommand } from "./demo.ts";
+import { addQueryCommand } from "./query.ts";
+import { addServeCommand } from "./serve.ts";
+import { OutputClosed } from "./output.ts";
+
+const program = new Command("msql")
+  .description("Typed SQL for telemetry, from the gateway to the edge.")
+  .version(project.version)
+  .showHelpAfterError("(add --help to see the options)")
+  .exitOverride();
+addQueryCommand(program);
+addServeCommand(program);
+addDemoCommand(program);
+
+try {
+  await program.parseAsync(Deno.args, { from: "user" });
+} catch (error) {
+  Deno.exitCode = report(error);
+}
+// A connection that outlived its grace time must not hold the process.
+Deno.exit();
+
+/** Tells the user what went wrong, and picks the exit code. */
+function report(error: unknown): number {
+  if (error instanceof OutputClosed) return 0;
+  // Commander has said it already.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const text = error instanceof MsqlError
+    ? error.describe()
+    : `error: ${error instanceof Error ? error.message : error}`;
+  console.error("%s", text);
+  return 1;
+}

@@ -1,0 +1,26 @@
+// Options that several subcommands share.
+import { InvalidArgumentError, Option } from "commander";
+
+export function dbOption(): Option {
+  return new Option(
+    "--db <location>",
+    'the database: a file, ":memory:" or a KV Connect URL (default: $MSQL_DB, then msql.db)',
+  );
+}
+
+// Not left to commander, for which a variable would clash with --url.
+export function dbLocation(flag: string | undefined): string {
+  return flag ?? (Deno.env.get("MSQL_DB") || "msql.db");
+}
+
+export function portOption(description: string): Option {
+  return new Option("--port <port>", description).argParser((text) => {
+    if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+    throw new InvalidArgumentError("Expected a number from 0 to 65535.");
+  });
+}
+
+/** The end of a help page. */
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}

@@ -1,0 +1,16 @@
+/** The reader of stdout has had enough, as `head` does. That is no failure. */
+export class OutputClosed extends Error {}
+
+const encoder = new TextEncoder();
+
+/** Writes all of `text` to stdout, waiting for a slow reader. */
+export function print(text: string): void {
+  const bytes = encoder.encode(text);
+  try {
+    for (let at = 0; at < bytes.length;) {
+      at += Deno.stdout.writeSync(bytes.subarray(at));
+    }
+  } catch (error) {
+    throw error instanceof Deno.errors.BrokenPipe ? new OutputClosed() : error;
+  }
+}

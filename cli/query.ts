@@ -1,0 +1,83 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { createWriter, type OutputFormat } from "../src/formats/render.ts";
+import type { Writer } from "../src/formats/writer.ts";
+import type { Rows } from "../src/types/result.ts";
+import { dbLocation, dbOption, examples } from "./options.ts";
+import { print } from "./output.ts";
+import { readSql } from "./read_sql.ts";
+
+type Params = Record<string, string>;
+
+interface QueryFlags {
+  db?: string;
+  url?: string;
+  file?: string;
+  format: OutputFormat;
+  param?: Params;
+}
+
+export function addQueryCommand(program: Command): void {
+  program.command("query")
+    .description("run statements and print the result of the last")
+    .argument("[sql]", 'the statements, or "-" to read them from stdin')
+    .addOption(dbOption())
+    .addOption(
+      new Option("--url <url>", "a running endpoint, in place of --db")
+        .conflicts("db"),
+    )
+    .option("--file <path>", "read the statements from a file")
+    .addOption(
+      new Option("--format <format>", "how to print the result")
+        .choices(["table", "csv", "json", "ndjson"]).default("table"),
+    )
+    .option("--param <name=value>", "fill $name or $1; repeatable", addParam)
+    .addHelpText(
+      "after",
+      examples(
+        `msql query "DESCRIBE DATABASE"`,
+        `msql query --param vid=7 'SELECT * FROM st.position WHERE vid = $vid'`,
+        "msql query --url http://127.0.0.1:8080 --format csv --file report.sql",
+      ),
+    )
+    .action(query);
+}
+
+function addParam(text: string, params: Params = {}): Params {
+  const [, name, value] = /^\$?([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError("Expected NAME=VALUE.");
+  if (Object.hasOwn(params, name)) {
+    throw new InvalidArgumentError("That name has a value already.");
+  }
+  return { ...params, [name]: value! };
+}
+
+async function query(
+  argument: string | undefined,
+  flags: QueryFlags,
+  command: Command,
+): Promise<void> {
+  if ((argument === undefined) === (flags.file === undefined)) {
+    command.error(
+      'error: give the SQL once: as an argument, by --file, or "-"',
+    );
+  }
+  const path = argument === "-" ? argument : flags.file;
+  const sql = path === undefined ? argument! : await readSql(path);
+  let writer: Writer | undefined;
+  for await (const { columns, rows } of batches(sql, flags)) {
+    writer ??= createWriter(columns, flags.format);
+    print(writer.write(rows));
+  }
+  print(writer!.end());
+}
+
+async function* batches(sql: string, flags: QueryFlags): AsyncIterable<Rows> {
+  if (flags.url !== undefined) {
+    const { queryEndpoint } = await import("./endpoint.ts");
+    yield await queryEndpoint(flags.url, sql, flags.param);
+  } else {
+    const { open } = await import("../mod.ts");
+    await using db = await open(dbLocation(flags.db));
+    yield* db.stream(sql, flags.param);
+  }
+}

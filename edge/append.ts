@@ -1,0 +1,57 @@
+import { type InputFormat, readRecords } from "../src/formats/read_records.ts";
+import { atPlace } from "../src/formats/source_record.ts";
+import { RowBuilder } from "../src/statements/row_builder.ts";
+import type { Table } from "../src/storage/schema.ts";
+import type { Transaction } from "../src/storage/transaction.ts";
+import { MsqlError, quoted } from "../src/types/error.ts";
+import { didYouMean } from "../src/types/suggest.ts";
+import { createPacer } from "./pacer.ts";
+
+export interface Upload {
+  readonly text: string;
+  /** Guessed from the text when missing. */
+  readonly format: InputFormat | undefined;
+  readonly signal: AbortSignal;
+}
+
+const BATCH_ROWS = 8192;
+const ROWS_BETWEEN_PAUSES = 256;
+
+/** Adds every record of a file to `transaction`, and counts them. */
+export async function appendUpload(
+  transaction: Transaction,
+  table: Table,
+  { text, format, signal }: Upload,
+): Promise<number> {
+  const builder = new RowBuilder(table);
+  const pace = createPacer(signal);
+  const records = await readRecords(text, format, {
+    checkHeader: (names) => checkHeader(names, table),
+  });
+  let count = 0;
+  for await (const record of records) {
+    atPlace(record, () => builder.add(record.fields));
+    if (++count % ROWS_BETWEEN_PAUSES === 0) await pace();
+    if (builder.length === BATCH_ROWS) {
+      await transaction.append(table, builder.take());
+    }
+  }
+  if (builder.length > 0) await transaction.append(table, builder.take());
+  return count;
+}
+
+// Without this, a lone row with no header would pass for an empty file.
+function checkHeader(names: readonly string[], table: Table): void {
+  const columns = table.columns.map(({ name }) => name);
+  const known = new Set(columns.map((name) => name.toLowerCase()));
+  const unknown = names.find((name) => !known.has(name.toLowerCase()));
+  if (unknown === undefined) return;
+  throw new MsqlError(
+    "unknown_column",
+    `the header names ${quoted(unknown)}, which is not a column of the table`,
+    {
+      hint: didYouMean(unknown, columns) ??
+        `the first line must name columns out of: ${columns.join(", ")}`,
+    },
+  );
+}

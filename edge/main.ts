@@ -1,0 +1,27 @@
+// The entry point for Deno Deploy, with its settings in the environment.
+import { MsqlError, open } from "../mod.ts";
+import { logToStderr as log } from "../src/platform/log.ts";
+import { startServer } from "./server.ts";
+import { integerSetting, optionsFromEnvironment, setting } from "./settings.ts";
+import { aborted, stopSignal } from "./stop_signal.ts";
+
+try {
+  const stop = stopSignal();
+  const options = {
+    ...optionsFromEnvironment(),
+    hostname: setting("MSQL_HOST") ?? "0.0.0.0",
+    port: integerSetting("PORT", 0, 65535) ?? 8000,
+    log,
+  };
+  const db = await open(setting("MSQL_DB") ?? await Deno.openKv());
+  const server = startServer(db, options);
+  aborted(stop).then(async () => {
+    await server[Symbol.asyncDispose]();
+    await db.close();
+    Deno.exit(0);
+  });
+} catch (error) {
+  if (!(error instanceof MsqlError)) throw error;
+  console.error("%s", error.describe());
+  Deno.exit(1);
+}

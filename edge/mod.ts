@@ -1,0 +1,13 @@
+/**
+ * The HTTP endpoint of a database, as a Hono app.
+ *
+ * ```ts ignore
+ * const app = createApp(await open("fleet.db"), { tokens: { full: secret } });
+ * Deno.serve(app.fetch);
+ * ```
+ *
+ * @module
+ */
+export { type AppOptions, createApp } from "./app.ts";
+export type { Tokens } from "./auth.ts";
+export type { Limits } from "./limits.ts";

@@ -1,0 +1,19 @@
+import { setImmediate } from "node:timers/promises";
+import { MsqlError } from "../src/types/error.ts";
+
+const TURN_MS = 10;
+
+/**
+ * For a long loop to await now and then: it gives other requests a turn, and
+ * throws once the client has gone.
+ */
+export function createPacer(signal: AbortSignal): () => Promise<void> {
+  let turnBegan = performance.now();
+  return async () => {
+    if (performance.now() - turnBegan > TURN_MS) {
+      await setImmediate();
+      turnBegan = performance.now();
+    }
+    if (signal.aborted) throw new MsqlError("aborted", "the client went away");
+  };
+}

@@ -1,0 +1,76 @@
+import { Buffer } from "node:buffer";
+import { assert } from "../support/assert.ts";
+import { msql, tempFolder } from "./process.ts";
+
+const inMemory = (args, options) =>
+  msql(["query", "--db", ":memory:", ...args], options);
+
+Deno.test("query keeps its data in msql.db, or where MSQL_DB says", async () => {
+  await using folder = await tempFolder();
+  const made = await msql(
+    ["query", "CREATE TABLE t (n i32); INSERT INTO t VALUES (1), (20)"],
+    { cwd: folder.path },
+  );
+  assert.deepEqual(made, { code: 0, stdout: "", stderr: "" });
+  const env = { MSQL_DB: `${folder.path}/msql.db` };
+  const { stdout } = await msql(["query", "SELECT n FROM t"], { env });
+  assert.equal(stdout, "+----+\n|  n |\n+----+\n|  1 |\n| 20 |\n+----+\n");
+});
+
+Deno.test("SQL comes from a file or from stdin, in UTF-16 too", async () => {
+  await using folder = await tempFolder();
+  const stdin = Buffer.from("\ufeff-- note\r\nSELECT 'č' AS c;\r\n", "utf16le");
+  await Deno.writeFile(`${folder.path}/q.sql`, stdin);
+  const runs = await Promise.all([
+    inMemory(["--format", "csv", "--file", `${folder.path}/q.sql`]),
+    inMemory(["--format", "csv", "-"], { stdin }),
+  ]);
+  assert.deepEqual(runs.map(({ stdout }) => stdout), ["c\nč\n", "c\nč\n"]);
+});
+
+Deno.test("a --param takes the type that its place needs", async () => {
+  const runs = await Promise.all([
+    inMemory([
+      ...["--format=ndjson", "--param", "n=007", "--param", "s=007='x"],
+      "SELECT $n + 1 AS n, $s AS s",
+    ]),
+    inMemory(["--format=ndjson", "--param", "1=2", "SELECT $1 * 2 AS n"]),
+  ]);
+  assert.deepEqual(runs.map(({ stdout }) => JSON.parse(stdout)), [
+    { n: 8, s: "007='x" },
+    { n: 4 },
+  ]);
+});
+
+Deno.test("a failure exits 1 with its cause and no stack", async () => {
+  const [sql, file] = await Promise.all([
+    inMemory(["SELECT 1 +"]),
+    inMemory(["--file", "no-such.sql"]),
+  ]);
+  assert.deepEqual([sql.code, sql.stdout, file.code], [1, "", 1]);
+  assert.match(
+    sql.stderr,
+    /^error: .*\n {2}SELECT 1 \+\n +\^\n( {2}hint.*\n)?$/,
+  );
+  assert.equal(
+    file.stderr,
+    'error: cannot read "no-such.sql": no such file or directory\n',
+  );
+});
+
+Deno.test("a wrong call exits 2", async () => {
+  await Promise.all([
+    [[], /Usage/],
+    [["qeury"], /Did you mean query/],
+    [["query"], /give the SQL/],
+    [["query", "--format", "xml", "SELECT 1"], /table, csv/],
+    [["query", "--param", "n", "SELECT 1"], /NAME=VALUE/],
+    [["query", "--db", "a", "--url", "b", "SELECT 1"], /cannot be used with/],
+    [["serve", "--port", "http"], /0 to 65535/],
+    [["demo", "--seconds", "0"], /from 1/],
+  ].map(async ([args, message]) => {
+    const { code, stdout, stderr } = await msql(args);
+    assert.deepEqual([code, stdout], [2, ""]);
+    assert.match(stderr, message);
+  }));
+});

@@ -1,0 +1,120 @@
+import { Buffer } from "node:buffer";
+import { gzipSync } from "node:zlib";
+import { assert } from "../support/assert.ts";
+import { assertProblem, openEndpoint } from "./endpoint.ts";
+
+const BODIES = {
+  "text/csv": 'Note,ID,speed\r\n"",9007199254740993,51.3\r\n007,2,\r\n',
+  "application/json":
+    '[{"id": 9007199254740993, "speed": 51.3, "note": ""}, {"id": 2, "note": "007"}]',
+  "application/x-ndjson":
+    '{"id": 9007199254740993, "speed": 51.3, "note": ""}\n{"id": 2, "note": "007"}\n',
+};
+const ROWS = [[9007199254740993n, 51.3, ""], [2, null, "007"]];
+
+Deno.test("every format and encoding stores the same rows", async () => {
+  for (const [type, text] of Object.entries(BODIES)) {
+    const halves = [text.slice(0, 20), text.slice(20)];
+    for (
+      const [body, headers] of [
+        [text, { "Content-Type": `${type}; charset=utf-8` }],
+        [text, { "Content-Type": "application/x-www-form-urlencoded" }],
+        [Buffer.from(`\ufeff${text}`, "utf16le"), { "Content-Type": type }],
+        [gzipSync(text), { "Content-Type": type, "Content-Encoding": "gzip" }],
+        [Buffer.concat(halves.map((half) => gzipSync(half))), {}],
+      ]
+    ) {
+      await using edge = await openEndpoint();
+      const response = await edge.append(body, headers);
+      assert.deepEqual(await response.json(), { inserted: 2 });
+      assert.deepEqual(await edge.stored(), ROWS);
+    }
+  }
+});
+
+Deno.test("a bad row is named, and nothing is stored", async () => {
+  await using edge = await openEndpoint();
+  const late = `id,speed\n${"1,2\n".repeat(70_000)}3,fast\n`;
+  for (
+    const [body, line, detail] of [
+      [late, 70_002, /^line 70002: .*speed.*"fast"/],
+      ['[{"id":1},{"id":1.5}]', 1, /^row 2 \(line 1\): .*id.*1\.5/],
+      ['{"id":1}\n{"speed":1}', 2, /^row 2 \(line 2\): .*id/],
+      ["id,sped\n", 1, /"sped".*did you mean "speed"/],
+      ["1,2,x\n", 1, /first line must name columns/],
+      ["id;speed\n1;2,5\n", 1, /semicolons/],
+    ]
+  ) {
+    const response = await edge.append(body);
+    const problem = await response.json();
+    assert.deepEqual([response.status, problem.line], [400, line]);
+    assert.match(problem.detail, detail);
+  }
+  assert.deepEqual(await edge.stored(), []);
+});
+
+Deno.test("what cannot be honoured is refused", async () => {
+  await using edge = await openEndpoint();
+  const csv = "id\n1\n";
+  const cut = gzipSync(csv).subarray(0, -4);
+  for (
+    const [response, ...problem] of [
+      [
+        edge.post("/v1/tables/st.readng/rows", csv),
+        404,
+        "unknown_table",
+        /st\.reading/,
+      ],
+      [
+        edge.post("/v1/tables/st.reading/rows?create=true", csv),
+        400,
+        "not_implemented",
+      ],
+      [edge.append(csv, { "Idempotency-Key": "a" }), 400, "not_implemented"],
+      [
+        edge.append(csv, { "Content-Type": "text/xml" }),
+        415,
+        "unsupported_media_type",
+      ],
+      [
+        edge.append(csv, { "Content-Encoding": "br" }),
+        415,
+        "unsupported_media_type",
+      ],
+      [
+        edge.append(csv, { "Content-Encoding": "gzip" }),
+        400,
+        "invalid_input",
+        /gzip/,
+      ],
+      [edge.append(cut), 400, "invalid_input", /gzip/],
+    ]
+  ) await assertProblem(response, ...problem);
+  assert.deepEqual(await edge.stored(), []);
+});
+
+Deno.test("the body limit holds as sent and once unzipped", async () => {
+  const limits = { bodyBytes: 10_000 };
+  await using edge = await openEndpoint({ trustLoopback: true, limits });
+  const big = `id\n${"1\n".repeat(1_000_000)}`;
+  const endless = new ReadableStream({
+    pull: (stream) => stream.enqueue(new Uint8Array(1000)),
+  });
+  await assertProblem(edge.append(big), 413, "limit_exceeded");
+  await assertProblem(edge.append(endless), 413, "limit_exceeded");
+  await assertProblem(
+    edge.append(gzipSync(big)),
+    413,
+    "limit_exceeded",
+    /unzipped/,
+  );
+  assert.deepEqual(await edge.stored(), []);
+});
+
+Deno.test("appends at the same time all land", async () => {
+  await using edge = await openEndpoint();
+  await Promise.all(
+    Array.from({ length: 50 }, (_, id) => edge.append(`{"id":${id}}`)),
+  );
+  assert.equal(new Set((await edge.stored()).map(([id]) => id)).size, 50);
+});
