@@ -1,0 +1,123 @@
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { dirname } from "node:path";
+import { StoredDatabase } from "../src/database.ts";
+import { open } from "../src/platform/open.ts";
+import { reasonOf } from "../src/platform/retry.ts";
+import { readRecord, recordWrite } from "../src/protocol/record.ts";
+import { checkReportColumns } from "../src/protocol/report.ts";
+import type { Table } from "../src/storage/schema.ts";
+import { MsqlError, quoted } from "../src/types/error.ts";
+import { type Config, IN_MEMORY } from "./config/config.ts";
+import { KEYS } from "./keys.ts";
+import { windowParameters } from "./reports/schedule.ts";
+
+/**
+ * Opens the gateway's database and runs the schema on it, but only once the
+ * whole configuration has been rehearsed in memory. `cleanup` closes it.
+ */
+export async function openDatabase(
+  config: Config,
+  cleanup: AsyncDisposableStack,
+): Promise<StoredDatabase> {
+  const existing = config.db !== IN_MEMORY && existsSync(config.db)
+    ? await openExclusively(config, cleanup)
+    : undefined;
+  const hash = createHash("sha256").update(config.schema).digest("base64");
+  const schemaIsNew = !existing ||
+    await readRecord<string>(existing.store.kv, KEYS.schema) !== hash;
+  await rehearse(config, existing?.store.catalog.tables ?? [], schemaIsNew);
+
+  const db = existing ?? await openExclusively(config, cleanup);
+  if (schemaIsNew) {
+    await runSchema(config, db);
+    await db.store.kv.commit([], [recordWrite(KEYS.schema, hash)]);
+  }
+  return db;
+}
+
+// Two gateways on one database would each read every input.
+async function openExclusively(
+  config: Config,
+  cleanup: AsyncDisposableStack,
+): Promise<StoredDatabase> {
+  try {
+    if (config.db !== IN_MEMORY) {
+      await Deno.mkdir(dirname(config.db), { recursive: true });
+      const lock = cleanup.use(
+        await Deno.open(`${config.db}.lock`, { create: true, write: true }),
+      );
+      if (!await lock.tryLock(true)) {
+        throw new Error(`another gateway is using ${config.db}`);
+      }
+    }
+    return StoredDatabase.of(cleanup.use(await open(config.db)));
+  } catch (error) {
+    throw config.source.fault(["db"], reasonOf(error));
+  }
+}
+
+async function rehearse(
+  config: Config,
+  tables: readonly Table[],
+  schemaIsNew: boolean,
+): Promise<void> {
+  await using db = StoredDatabase.of(await open());
+  const copying = db.store.begin();
+  for (const table of tables) copying.createTable(table);
+  await copying.commit();
+  if (schemaIsNew) {
+    await refuseChangedTables(config, db);
+    await runSchema(config, db);
+  }
+  const { source } = config;
+  for (const [index, { table }] of config.inputs.entries()) {
+    const path = ["input", index, "table"];
+    await source.blame(path, "input", () => db.table(table));
+  }
+  for (const [index, { name, sql, on }] of config.reports.entries()) {
+    const blame = <T>(key: string, task: () => Promise<T>): Promise<T> =>
+      source.blame(["report", index, key], `report ${quoted(name)}`, task);
+    const followed = on && await blame("on", () => db.table(on));
+    await blame("sql", async () => {
+      const read = await db.inspect(sql, windowParameters(0, 0));
+      checkReportColumns(read.columns);
+      if (followed && !read.tables.some(({ id }) => id === followed.id)) {
+        const reason = `it is on ${quoted(on)} but does not read that table`;
+        throw new MsqlError("invalid_query", reason);
+      }
+    });
+  }
+}
+
+// IF NOT EXISTS would pass over a changed table, and new fields would be lost.
+async function refuseChangedTables(
+  config: Config,
+  current: StoredDatabase,
+): Promise<void> {
+  await using blank = StoredDatabase.of(await open());
+  await runSchema(config, blank);
+  for (const declared of blank.store.catalog.tables) {
+    const stored = current.store.catalog.table(declared);
+    if (stored && columnsOf(stored) !== columnsOf(declared)) {
+      throw config.source.fault(
+        ["schema"],
+        `schema: the table ${stored.namespace}.${stored.name} already exists ` +
+          `with other columns (${columnsOf(stored)})`,
+        "declare those columns, or give the new table another name",
+      );
+    }
+  }
+}
+
+function columnsOf(table: Table): string {
+  return table.columns.map(({ name, type, nullable }) =>
+    `${name.toLowerCase()} ${type}${nullable ? "" : " NOT NULL"}`
+  ).join(", ");
+}
+
+async function runSchema(config: Config, db: StoredDatabase): Promise<void> {
+  const { schema, source } = config;
+  if (schema.trim() === "") return;
+  await source.blame(["schema"], "schema", () => db.query(schema));
+}

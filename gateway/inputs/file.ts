@@ -1,0 +1,162 @@
+import { basename, dirname } from "node:path";
+import type { Log } from "../../src/platform/log.ts";
+import { keepTrying } from "../../src/platform/retry.ts";
+import { Bell } from "../bell.ts";
+import type { Intake } from "./intake.ts";
+import { splitLines } from "./lines.ts";
+import { OpenFile, type Position } from "./open_file.ts";
+import { findHolder, findSuccessor } from "./rotation.ts";
+
+// Notices of change are a shortcut: some file systems send none.
+const POLL_MS = 250;
+
+interface Context {
+  readonly intake: Intake;
+  readonly log: Log;
+  readonly signal: AbortSignal;
+  /** Called whenever there is nothing more to read for now. */
+  onIdle(): void;
+}
+
+/** Stores each line of a growing NDJSON file once, until `signal` aborts. */
+export async function followFile(
+  path: string,
+  context: Context,
+): Promise<void> {
+  const { log, signal, onIdle } = context;
+  const changed = new Bell();
+  using _watcher = watch(path, changed);
+  using follower = new Follower(path, context);
+  const readAll = async (): Promise<void> => {
+    while (!signal.aborted && await follower.step());
+  };
+  const onFailure = (reason: string): void => {
+    log("error", "input failed", { file: path, reason });
+    onIdle();
+  };
+  while (!signal.aborted) {
+    await keepTrying(readAll, onFailure, signal);
+    onIdle();
+    await changed.wait(signal, POLL_MS);
+  }
+}
+
+function watch(path: string, changed: Bell): Disposable | undefined {
+  let watcher: Deno.FsWatcher;
+  try {
+    watcher = Deno.watchFs(dirname(path), { recursive: false });
+  } catch {
+    return undefined;
+  }
+  (async () => {
+    for await (const { kind, paths } of watcher) {
+      const isOurs = paths.some((other) => basename(other) === basename(path));
+      if (isOurs && kind !== "access") changed.ring();
+    }
+  })().catch(() => {});
+  return watcher;
+}
+
+class Follower implements Disposable {
+  readonly #path: string;
+  readonly #intake: Intake;
+  readonly #log: Log;
+  #file: OpenFile | undefined;
+  #saidMissing = false;
+
+  constructor(path: string, { intake, log }: Context) {
+    this.#path = path;
+    this.#intake = intake;
+    this.#log = log;
+  }
+
+  /** Does one piece of work, and tells whether more may be waiting. */
+  async step(): Promise<boolean> {
+    const file = this.#file;
+    if (!file) return await this.#locate();
+    // Asked before the read, so that the read sees the file's last bytes.
+    const isFinished = await this.#isReplaced(file);
+    const stretch = await file.readAfter(this.#position!);
+    if (!stretch) return await this.#locate();
+    const isFinal = isFinished && stretch.reachesEnd;
+    if (isFinal && await this.#moveToRewritten(file)) return true;
+
+    const { lines, consumed, state } = splitLines(
+      stretch.bytes,
+      this.#position!.lines,
+      isFinal,
+    );
+    if (consumed > 0) {
+      const position = stretch.positionAfter(consumed, state);
+      await this.#intake.store(file.path, lines, position);
+    }
+    if (!isFinal) return consumed > 0;
+    const next = await findSuccessor(this.#path, file, this.#position!);
+    return await this.#begin(next, "the file was rotated");
+  }
+
+  [Symbol.dispose](): void {
+    this.#use(undefined);
+  }
+
+  get #position(): Position | undefined {
+    return this.#intake.position as Position | undefined;
+  }
+
+  #use(file: OpenFile | undefined): void {
+    this.#file?.[Symbol.dispose]();
+    this.#file = file;
+  }
+
+  async #locate(): Promise<boolean> {
+    this.#use(undefined);
+    const position = this.#position;
+    if (!position) return await this.#begin(await OpenFile.open(this.#path));
+    this.#use(await findHolder(this.#path, position));
+    return this.#file !== undefined || await this.#begin(
+      await OpenFile.open(this.#path),
+      "the file was truncated or replaced",
+    );
+  }
+
+  async #begin(file: OpenFile | undefined, why?: string): Promise<boolean> {
+    this.#use(undefined);
+    if (!file) {
+      if (!this.#saidMissing) {
+        this.#log("info", "waiting for the file", { file: this.#path });
+      }
+      this.#saidMissing = true;
+      return false;
+    }
+    this.#saidMissing = false;
+    try {
+      await this.#intake.store(file.path, [], file.start);
+    } catch (error) {
+      file[Symbol.dispose]();
+      throw error;
+    }
+    this.#use(file);
+    this.#log("info", "reading from the start", {
+      file: file.path,
+      reason: why,
+    });
+    return true;
+  }
+
+  // A writer keeps to the old file until it reopens the path, so an empty new
+  // file does not yet mean that the old one is complete.
+  async #isReplaced(file: OpenFile): Promise<boolean> {
+    const current = await Deno.stat(this.#path).catch(() => undefined);
+    return !!current?.size && current.ino !== file.inode;
+  }
+
+  // Editors and rsync put a longer copy in a file's place: it is the same file.
+  async #moveToRewritten(file: OpenFile): Promise<boolean> {
+    if ((await file.stat()).nlink !== 0) return false;
+    const copy = await OpenFile.open(this.#path);
+    const isSame = await copy?.holds(this.#position!) ?? false;
+    if (isSame) this.#use(copy);
+    else copy?.[Symbol.dispose]();
+    return isSame;
+  }
+}
