@@ -13,7 +13,7 @@ export const LIMITS = {
   /** Tables in one FROM clause. */
   joinedTables: 128,
   /** Columns of a table or of a result, and arguments of a call. */
-  columns: 2_000,
+  columns: 1_000,
   /** UTF-16 units of a name. */
   nameLength: 255,
   /** UTF-16 units of one text, or bytes of one byte string. */

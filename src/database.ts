@@ -1,0 +1,195 @@
+// Statement in, result out.
+import { Budget, type QueryLimits } from "./engine/budget.ts";
+import type { RowRange } from "./engine/operators/leaves.ts";
+import { weightOf } from "./functions/accumulators.ts";
+import type { Parameters } from "./planner/binder/parameters.ts";
+import { findTable } from "./planner/binder/tables.ts";
+import { parse } from "./sql/parser.ts";
+import { insertRecords } from "./statements/insert.ts";
+import { requireReadOnly, runAll } from "./statements/run.ts";
+import { Session } from "./statements/session.ts";
+import type { Table } from "./storage/schema.ts";
+import type { Store } from "./storage/store.ts";
+import { describeInput } from "./types/cell.ts";
+import { MsqlError } from "./types/error.ts";
+import type { Column, QueryResult, Rows } from "./types/result.ts";
+import type { Cell } from "./types/value.ts";
+
+export type { Parameters, QueryLimits };
+
+/** How one call runs. */
+export interface QueryOptions {
+  /** Stops the call, which then fails with the code `aborted`. */
+  readonly signal?: AbortSignal;
+  /** Refuses, before anything runs, SQL that would write. */
+  readonly readOnly?: boolean;
+  /** Its time and memory. */
+  readonly limits?: QueryLimits;
+}
+
+/** An open database. Every failure is an `MsqlError`. */
+export interface Database extends AsyncDisposable {
+  /** Runs every statement in `sql`, each atomically, and gives the last result. */
+  query(
+    sql: string,
+    params?: Parameters,
+    options?: QueryOptions,
+  ): Promise<QueryResult>;
+  /** Like `query`, but hands the rows out in batches as they are made. */
+  stream(
+    sql: string,
+    params?: Parameters,
+    options?: QueryOptions,
+  ): AsyncIterable<Rows>;
+  /** Stores all the rows or none, and gives their count once they are durable. */
+  insert(table: string, rows: Iterable<object>): Promise<number>;
+  /** Waits for commits under way, then closes the store. */
+  close(): Promise<void>;
+}
+
+type InnerOptions = QueryOptions & { readonly rows?: RowRange };
+
+/** The database, with what the gateway and the edge need beyond its public face. */
+export class StoredDatabase implements Database {
+  constructor(readonly store: Store) {}
+
+  static of(db: Database): StoredDatabase {
+    if (db instanceof StoredDatabase) return db;
+    throw wrongArgument("a database from open()", db);
+  }
+
+  async query(
+    sql: string,
+    params?: Parameters,
+    options: InnerOptions = {},
+  ): Promise<QueryResult> {
+    const started = performance.now();
+    const session = this.#session(params, options);
+    let columns: readonly Column[] = [];
+    const rows: Cell[][] = [];
+    for await (const batch of run(session, sql, options)) {
+      columns = batch.columns;
+      for (const row of batch.rows) {
+        session.budget.charge(weightOfRow(row));
+        rows.push(row);
+      }
+    }
+    const { rowsRead, rowsWritten } = session;
+    const elapsedMs = performance.now() - started;
+    return { columns, rows, stats: { elapsedMs, rowsRead, rowsWritten } };
+  }
+
+  async *stream(
+    sql: string,
+    params?: Parameters,
+    options: InnerOptions = {},
+  ): AsyncGenerator<Rows> {
+    const session = this.#session(params, options);
+    for await (const batch of run(session, sql, options)) {
+      const handedOut = performance.now();
+      yield batch;
+      session.budget.extend(performance.now() - handedOut);
+    }
+  }
+
+  async insert(table: string, rows: Iterable<object>): Promise<number> {
+    if (typeof rows !== "object" || !rows || !(Symbol.iterator in rows)) {
+      throw wrongArgument("an array of rows", rows);
+    }
+    return await insertRecords(this.store, await this.table(table), rows);
+  }
+
+  /** Looks up `namespace.table` or `table`, with a round trip only on a miss. */
+  async table(name: string): Promise<Table> {
+    if (typeof name !== "string") throw wrongArgument("a table's name", name);
+    const path = name.split(".").map((text) => ({ text, offset: 0 }));
+    try {
+      return findTable(this.store.catalog, path);
+    } catch {
+      const { catalog } = await this.store.snapshot([]);
+      try {
+        return findTable(catalog, path);
+      } catch (error) {
+        // The name is not SQL, so the error has no place in any.
+        const { code, reason, hint } = error as MsqlError;
+        throw new MsqlError(code, reason, { hint });
+      }
+    }
+  }
+
+  /** Binds one query without running it. */
+  async inspect(
+    sql: string,
+    params?: Parameters,
+  ): Promise<{ columns: readonly Column[]; tables: readonly Table[] }> {
+    try {
+      const [statement, extra] = parse(sql);
+      if (statement?.kind !== "query" || extra) {
+        const offset = (extra ?? statement)?.offset;
+        throw new MsqlError("invalid_query", "expected one SELECT", { offset });
+      }
+      const { bound, binder } = await this.#session(params, {})
+        .bind((binder) => binder.query(statement.query));
+      const columns = bound.columns.map(({ name, type }) => ({ name, type }));
+      return { columns, tables: [...binder.tables] };
+    } catch (error) {
+      throw located(error, sql);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.store.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #session(params: Parameters | undefined, options: InnerOptions): Session {
+    if (typeof (params ?? []) !== "object") {
+      throw wrongArgument("parameters in an array or an object", params);
+    }
+    const budget = new Budget(options.limits, options.signal);
+    return new Session(this.store, budget, params ?? [], options.rows);
+  }
+}
+
+async function* run(
+  session: Session,
+  sql: string,
+  { readOnly }: QueryOptions,
+): AsyncGenerator<Rows> {
+  if (typeof sql !== "string") throw wrongArgument("SQL text", sql);
+  try {
+    const statements = parse(sql);
+    if (readOnly) requireReadOnly(statements);
+    yield* runAll(session, statements);
+  } catch (error) {
+    throw located(error, sql);
+  }
+}
+
+function located(error: unknown, sql: string): unknown {
+  if (error instanceof MsqlError) return error.locate(sql);
+  // Each kind of nesting has its limit, but together they can fill the stack.
+  if (error instanceof RangeError && error.message.includes("call stack")) {
+    const reason = "the statement is too large or too deeply nested";
+    return new MsqlError("limit_exceeded", reason, { cause: error });
+  }
+  return error;
+}
+
+function wrongArgument(wanted: string, given: unknown): MsqlError {
+  const reason = `expected ${wanted}, got ${describeInput(given)}`;
+  return new MsqlError("invalid_argument", reason);
+}
+
+function weightOfRow(row: readonly Cell[]): number {
+  let bytes = 40;
+  for (const cell of row) {
+    bytes += cell instanceof Uint8Array
+      ? 128 + cell.length
+      : weightOf(Array.isArray(cell) ? [0, 0] : cell);
+  }
+  return bytes;
+}

@@ -1,0 +1,203 @@
+// Hash joins: one pipeline builds the right side, and the left one probes it.
+import {
+  outerReferencesOf,
+  type References,
+  referencesOfAll,
+} from "../../planner/dependencies.ts";
+import { constant } from "../../planner/expressions.ts";
+import type { Expression, Join } from "../../planner/plan.ts";
+import { outputIdsOf, outputOf } from "../../planner/plans.ts";
+import { vectorOf } from "../../types/vector.ts";
+import { arrange, type JoinTable } from "../operators/join_table.ts";
+import { reused } from "../operators/reuse.ts";
+import type { Outer, Source, Stream, Work } from "../stream.ts";
+import { ABSENT } from "../structures/keys.ts";
+import { gather, rowNumbers } from "../structures/row_buffer.ts";
+import { anyNull, type Cell, readCells } from "./cells.ts";
+import type { Slot } from "./code.ts";
+import { evaluate } from "./expressions.ts";
+import { type Js, js } from "./js.ts";
+import { keyId, keyTables } from "./keys.ts";
+import type { Compiler, Pipeline } from "./pipeline.ts";
+import { collect, emit, inOrder, referencesTo } from "./sinks.ts";
+import { addFilter } from "./steps.ts";
+
+const BATCH_ROWS = 8192;
+
+/** One side's keys, with its ASOF time last. */
+function sideOf({ keys, asOf }: Join, side: "left" | "right"): Expression[] {
+  return [...keys, ...asOf ? [asOf] : []].map((key) => key[side]);
+}
+
+/** The id of the row's key, or `ABSENT` if a NULL keeps it from matching. */
+function idOf(
+  pipeline: Pipeline,
+  plan: Join,
+  tables: Js,
+  side: "left" | "right",
+): { id: Js; time: Cell | undefined } {
+  const { code } = pipeline;
+  const cells = sideOf(plan, side).map((key) => evaluate(pipeline, key));
+  const id = code.variable(js`${ABSENT}`);
+  code.block(js`if (!${anyNull(cells) ?? js`false`})`, () => {
+    const keys = plan.keys.map(({ left: { type } }, i) => ({
+      type,
+      cell: { ...cells[i]!, isNull: undefined },
+    }));
+    const action = side === "left" ? "find" : "add";
+    code.line(js`${id} = ${keyId(pipeline, tables, keys, action)};`);
+  });
+  return { id, time: cells[plan.keys.length] };
+}
+
+function outerReadsOfBuild(plan: Join): References {
+  const own = outputIdsOf(plan.right);
+  const keys = [...referencesOfAll(sideOf(plan, "right"))];
+  return new Map([
+    ...outerReferencesOf(plan.right),
+    ...keys.filter(([id]) => !own.has(id)),
+  ]);
+}
+
+function builder(
+  compiler: Compiler,
+  plan: Join,
+): (outer: Outer) => Work<JoinTable> {
+  const pipeline = compiler.pipeline(plan.right);
+  const { memory } = pipeline;
+  const tables = pipeline.state(() => keyTables(plan.keys.length, memory));
+  const { id, time } = idOf(pipeline, plan, tables.name, "right");
+  if (plan.type !== "full") pipeline.code.line(js`if (${id} < 0) continue;`);
+  const columns = outputOf(plan.right);
+  const { buffer } = collect(
+    pipeline,
+    [
+      ...referencesTo(columns),
+      ...plan.asOf ? [plan.asOf.right] : [],
+      constant("i32", 0),
+    ],
+    [
+      ...columns.map((column) => pipeline.cell(column)),
+      ...time ? [time] : [],
+      { value: id },
+    ],
+  );
+  return reused(outerReadsOfBuild(plan), function* (outer) {
+    yield* pipeline.run(outer);
+    const { budget } = compiler;
+    return yield* arrange(
+      buffer.value,
+      tables.value,
+      plan.asOf,
+      budget,
+      memory,
+    );
+  });
+}
+
+/** Goes on with each match of the row at hand. Gives the table and its row. */
+export function addJoin(
+  pipeline: Pipeline,
+  plan: Join,
+): { table: Slot<JoinTable>; row: Js } {
+  const { code } = pipeline;
+  const build = builder(pipeline.compiler, plan);
+  const table = code.slot<JoinTable>();
+  const needsMatch = plan.type === "inner" || plan.type === "semi";
+  pipeline.prepare(function* (outer) {
+    table.value = yield* build(outer);
+    return !needsMatch || table.value.batch.length > 1;
+  });
+
+  const row = code.name();
+  const { from, to } = candidates(pipeline, plan, table.name);
+  const right = {
+    columns: inOrder(outputOf(plan.right)),
+    repeats: outerReferencesOf(plan).size === 0,
+  };
+  code.specialise(right.columns.map(({ type }) => type).join());
+  const vectors = js`${table.name}.batch.vectors`;
+  for (
+    const [id, cell] of readCells(right, vectors, row, (v) => code.hoist(v))
+  ) {
+    pipeline.cells.set(id, cell);
+  }
+  const test = (): void => {
+    if (!plan.asOf) code.pauseNowAndThen();
+    addFilter(pipeline, plan.condition);
+  };
+  const eachCandidate =
+    js`for (let ${row} = ${from}; ${row} < ${to}; ${row}++)`;
+  if (plan.type === "inner") {
+    code.open(eachCandidate);
+    test();
+    return { table, row };
+  }
+  const matched = code.variable(js`false`);
+  if (plan.type === "semi" || plan.type === "anti") {
+    code.block(eachCandidate, () => {
+      test();
+      code.line(js`${matched} = true; break;`);
+    });
+    code.line(js`if (${needsMatch ? js`!` : js``}${matched}) continue;`);
+    return { table, row };
+  }
+  const at = code.name();
+  const nullRow = code.hoist(js`${table.name}.batch.length - 1`);
+  code.open(
+    js`for (let ${at} = ${from}; ${at} < ${to} || !${matched}; ${at}++)`,
+  );
+  code.line(js`const ${row} = ${at} < ${to} ? ${at} : ${nullRow};`);
+  code.block(js`if (${at} < ${to})`, test);
+  code.line(js`${matched} = true;`);
+  return { table, row };
+}
+
+/** The range of the table's rows that have the key of the row at hand. */
+function candidates(
+  pipeline: Pipeline,
+  plan: Join,
+  table: Js,
+): { from: Js; to: Js } {
+  const { code } = pipeline;
+  const { id, time } = idOf(pipeline, plan, js`${table}.keys`, "left");
+  const starts = code.hoist(js`${table}.starts`);
+  const from = code.declare(js`${id} < 0 ? 0 : ${starts}[${id}]`);
+  const to = code.declare(js`${id} < 0 ? 0 : ${starts}[${id} + 1]`);
+  if (!time) return { from, to };
+  const row = code.declare(js`${table}.nearest(${from}, ${to}, ${time.value})`);
+  return { from: row, to: js`(${row} < 0 ? ${row} : ${row} + 1)` };
+}
+
+/** A left join, and then the right rows that it never matched. */
+export function fullJoinSource(compiler: Compiler, plan: Join): Source {
+  const pipeline = compiler.pipeline(plan.left);
+  const { table, row } = addJoin(pipeline, plan);
+  const seen = pipeline.code.slot<Uint8Array>();
+  // deno-lint-ignore require-yield
+  pipeline.prepare(function* () {
+    seen.value = new Uint8Array(table.value.batch.length);
+    return true;
+  });
+  pipeline.code.line(js`${seen.name}[${row}] = 1;`);
+  const matches = emit(pipeline, outputOf(plan));
+  return {
+    columns: matches.columns,
+    *read(outer: Outer): Stream {
+      yield* matches.read(outer);
+      const { batch } = table.value;
+      const rest = rowNumbers(batch.length - 1).filter((r) => !seen.value[r]);
+      for (let from = 0; from < rest.length; from += BATCH_ROWS) {
+        const { length, vectors } = gather(
+          batch,
+          rest.subarray(from, from + BATCH_ROWS),
+        );
+        const nulls = outputOf(plan.left).map(({ type }) =>
+          vectorOf(type, new Array(length).fill(null))
+        );
+        const kept = vectors.slice(0, outputOf(plan.right).length);
+        yield { length, vectors: [...nulls, ...kept] };
+      }
+    },
+  };
+}

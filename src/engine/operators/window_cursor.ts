@@ -1,0 +1,105 @@
+// Walks a sorted partition, keeping track of each row's peers and frame.
+import type { WindowPosition } from "../../functions/declaration.ts";
+import type { Frame, FrameEdge } from "../../planner/plan.ts";
+import { familyOf } from "../../types/data_type.ts";
+import { canonical } from "../../types/int64.ts";
+import type { Int64, Value } from "../../types/value.ts";
+import { valueAt } from "../../types/vector.ts";
+import {
+  type OrderedVector,
+  type RowComparator,
+  rowComparator,
+  valueComparator,
+} from "../structures/row_order.ts";
+
+/** Peers and frames only ever move forward, so a partition takes linear time. */
+export class Cursor implements WindowPosition {
+  row = 0;
+  partitionSize = 0;
+  peersStart = 0;
+  peersEnd = 0;
+  peerGroup = 0;
+  frameStart = 0;
+  frameEnd = 0;
+  /** The number, among all rows, of the partition's first. */
+  base = 0;
+  readonly #comparePeers: RowComparator;
+  readonly #compareKeys: ((a: Value, b: Value) => number) | undefined;
+
+  constructor(
+    readonly frame: Frame,
+    private readonly keys: readonly OrderedVector[],
+    readonly args: readonly ((row: number) => Value)[],
+  ) {
+    this.#comparePeers = rowComparator(keys);
+    this.#compareKeys = keys[0] && valueComparator(keys[0].type, keys[0]);
+  }
+
+  argument(index: number, row: number): Value {
+    return this.args[index]!(this.base + row);
+  }
+
+  enter(base: number, size: number): void {
+    this.base = base;
+    this.partitionSize = size;
+    this.row = this.peerGroup = -1;
+    this.peersEnd = this.frameStart = this.frameEnd = 0;
+  }
+
+  /** Moves to the next row, and says whether there is one. */
+  advance(): boolean {
+    const { base, partitionSize: size } = this;
+    const row = ++this.row;
+    if (row === size) return false;
+    if (row === this.peersEnd) {
+      let end = row + 1;
+      while (end < size && this.#comparePeers(base + row, base + end) === 0) {
+        end++;
+      }
+      this.peersStart = row;
+      this.peersEnd = end;
+      this.peerGroup++;
+    }
+    this.frameStart = this.#place(this.frame.start, this.frameStart, 0);
+    const end = this.#place(this.frame.end, this.frameEnd, 1);
+    this.frameEnd = Math.max(this.frameStart, end);
+    return true;
+  }
+
+  /** `past` is 1 for the end, which lies one past the last row of the frame. */
+  #place({ side, distance }: FrameEdge, previous: number, past: 0 | 1): number {
+    const size = this.partitionSize;
+    if (side !== "current" && distance === undefined) {
+      return side === "preceding" ? 0 : size;
+    }
+    if (this.frame.unit === "rows") {
+      const steps = Number(distance ?? 0) * (side === "preceding" ? -1 : 1);
+      return Math.max(0, Math.min(size, this.row + steps + past));
+    }
+    const own = distance === undefined ? null : this.#key(this.row);
+    if (own === null) return past ? this.peersEnd : this.peersStart;
+    const edge = this.#shifted(own as Int64, distance!, side === "following");
+    let place = previous;
+    while (place < size) {
+      const order = this.#compareKeys!(this.#key(place), edge);
+      if (past ? order > 0 : order >= 0) break;
+      place++;
+    }
+    return place;
+  }
+
+  #key(row: number): Value {
+    const { type, vector } = this.keys[0]!;
+    return valueAt(type, vector, this.base + row);
+  }
+
+  #shifted(key: Int64, distance: Int64, isForward: boolean): Int64 {
+    const { type, descending } = this.keys[0]!;
+    const step = isForward === descending ? -distance : distance;
+    const near = Number(key) + Number(step);
+    const isExact = familyOf(type) === "float" ||
+      (typeof key === "number" && typeof step === "number" &&
+        Number.isSafeInteger(near));
+    return isExact ? near : canonical(BigInt(key) + BigInt(step));
+  }
+}

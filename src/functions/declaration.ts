@@ -1,0 +1,153 @@
+// A function is declared once, in these forms. The binder and the manual both
+// read the declaration.
+import type { DataType } from "../types/data_type.ts";
+import type { Column } from "../types/result.ts";
+import type { Int64, Range, Value } from "../types/value.ts";
+import type { Batch } from "../types/vector.ts";
+
+/** `any` takes each argument as it is; all `T` widen to one common type. */
+export type ParameterType = DataType | "any" | "T";
+
+/** What is known about one call once it is bound. */
+export interface CallSite {
+  /** The arguments' types, after implicit casts. */
+  readonly types: readonly DataType[];
+  /** When the statement began, as a `ts`. */
+  readonly now: Int64;
+}
+
+export interface Signature<Implementation> {
+  readonly parameters: readonly ParameterType[];
+  /** The last parameter may be repeated. */
+  readonly variadic?: boolean;
+  readonly returns: DataType | "T";
+  /** Runs once for each call in the SQL, so it may keep state for that call. */
+  readonly implement: (call: CallSite) => Implementation;
+  /** A JavaScript operator that does just what the body does, but faster. */
+  readonly inline?: "===" | "!==" | "<" | "<=" | ">" | ">=" | "!";
+}
+
+interface Documented {
+  /** In capitals; an operator's name is its sign or its keywords. */
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** One line. */
+  readonly description: string;
+  /** A query, and its rows as the table format's cells joined by ` | `. */
+  readonly example: readonly [sql: string, ...rows: string[]];
+}
+
+interface Overloaded<Implementation> extends Documented {
+  /** The cheapest match wins; of equals, the first. */
+  readonly signatures: readonly Signature<Implementation>[];
+  /**
+   * The body is given NULL arguments too. Otherwise one of them makes a scalar
+   * function NULL, and makes an aggregate pass over the row.
+   */
+  readonly acceptsNull?: boolean;
+}
+
+export type ScalarBody = (...args: Value[]) => Value;
+
+export interface ScalarFunction extends Overloaded<ScalarBody> {
+  readonly kind: "scalar";
+  /** Written between or before its operands, not as a call. */
+  readonly operator?: boolean;
+  /** The body may return NULL. */
+  readonly returnsNull?: boolean;
+  /** The body never throws, so the optimiser may run it on any row. */
+  readonly total?: boolean;
+  /** Equal arguments may give different results. */
+  readonly volatile?: boolean;
+}
+
+/** The state of one aggregate for many groups, numbered from 0. */
+export interface Accumulator {
+  /** Makes room for this many groups. New ones are empty. */
+  reserve(groups: number): void;
+  add(group: number, ...args: Value[]): void;
+  /** Leaves the state as it is, so that more rows can follow. */
+  result(group: number): Value;
+  clear(group: number): void;
+  /**
+   * Adds the rows of `source`, as if they came after those of `target`. Only a
+   * state of fixed size has this; it makes a sliding window linear.
+   */
+  merge?(target: number, source: number): void;
+}
+
+/** Counts bytes against the query's memory limit, and throws past it. */
+export interface MemoryAccount {
+  charge(bytes: number): void;
+}
+
+export type AccumulatorFactory = (memory: MemoryAccount) => Accumulator;
+
+export interface AggregateFunction extends Overloaded<AccumulatorFactory> {
+  readonly kind: "aggregate";
+}
+
+/** One row in its sorted partition. Rows are numbered from 0. */
+export interface WindowPosition {
+  readonly row: number;
+  readonly partitionSize: number;
+  /** Peers are the rows that the window's ORDER BY does not tell apart. */
+  readonly peersStart: number;
+  readonly peersEnd: number;
+  readonly peerGroup: number;
+  /** The frame is from its start up to, and without, its end. */
+  readonly frameStart: number;
+  readonly frameEnd: number;
+  argument(index: number, row: number): Value;
+}
+
+export type WindowBody = (position: WindowPosition) => Value;
+
+export interface WindowFunction extends Overloaded<WindowBody> {
+  readonly kind: "window";
+}
+
+export type TableBody = (...args: Value[]) => Iterable<Batch>;
+
+/** Gives rows, lazily. A NULL argument gives none. */
+export interface TableFunction extends Documented {
+  readonly kind: "table";
+  readonly signatures: readonly Omit<Signature<TableBody>, "returns">[];
+  readonly columns: readonly Column[];
+}
+
+/** Looks like a call, but evaluates only some of its arguments. */
+export interface ConditionalForm extends Documented {
+  readonly kind: "conditional";
+  readonly name: "COALESCE" | "IF" | "IFNOTNULL" | "NULLIF";
+  readonly usage: string;
+}
+
+export type Declaration =
+  | ScalarFunction
+  | AggregateFunction
+  | WindowFunction
+  | TableFunction
+  | ConditionalForm;
+
+/** The form that values of a type have; see `types/value.ts`. */
+export type ValueOf<Type extends ParameterType> = Type extends "bool" ? boolean
+  : Type extends "i64" | "u64" | "ts" | "tp" ? Int64
+  : Type extends "str" | "symbol" | "bstr" | "bsymbol" ? string
+  : Type extends `${string}range` ? Range
+  : Type extends "any" | "T" ? Value
+  : number;
+
+/** A signature whose body is checked against its types. */
+export function overload<
+  const Parameters extends readonly ParameterType[],
+  Returns extends DataType | "T",
+>(
+  parameters: Parameters,
+  returns: Returns,
+  body: (
+    ...args: { -readonly [I in keyof Parameters]: ValueOf<Parameters[I]> }
+  ) => ValueOf<Returns> | null,
+): Signature<ScalarBody> {
+  return { parameters, returns, implement: () => body as ScalarBody };
+}

@@ -1,0 +1,78 @@
+import type * as sql from "../../sql/syntax.ts";
+import type { Catalog, Table } from "../../storage/schema.ts";
+import type { DataType } from "../../types/data_type.ts";
+import { limitExceeded, LIMITS } from "../../types/limits.ts";
+import type { Int64 } from "../../types/value.ts";
+import { define } from "../expressions.ts";
+import type {
+  Constant,
+  Definition,
+  Expression,
+  Plan,
+  Variable,
+} from "../plan.ts";
+import type { Parameters } from "./parameters.ts";
+import type { Scope } from "./scope.ts";
+
+export interface OutputColumn extends Variable {
+  /** The name was made from an expression, so a real name goes before it. */
+  readonly derived?: boolean;
+  /** The column is this NULL or parameter, and may yet take another type. */
+  readonly open?: Constant;
+}
+
+export interface BoundQuery {
+  readonly plan: Plan;
+  readonly columns: readonly OutputColumn[];
+}
+
+/** What a statement is bound against. */
+export interface Environment {
+  readonly catalog: Catalog;
+  readonly parameters: Parameters;
+  /** When the statement began, as a `ts`. */
+  readonly now: Int64;
+}
+
+/** The place of an expression: what it can see, and what it may contain. */
+export interface Context {
+  readonly binder: Binder;
+  readonly scope: Scope;
+  /** For errors, as in "WHERE cannot hold an aggregate". */
+  readonly clause: string;
+  /** Where these are allowed, they bind the call and give its variable. */
+  readonly aggregate?: (call: sql.Expression & sql.Call) => Expression;
+  readonly window?: (call: sql.Expression & sql.Call) => Expression;
+  /** A result column by its alias, for a name that no table has. */
+  readonly alias?: (name: sql.Name) => Expression | undefined;
+}
+
+/**
+ * The state of binding one statement, with the rules that contain one another.
+ * The binder's files reach those through it, so their imports form no circle.
+ */
+export abstract class Binder {
+  /** The stored tables that the statement reads. */
+  readonly tables = new Set<Table>();
+  #variables = 0;
+  #relations = 0;
+
+  constructor(readonly environment: Environment) {}
+
+  abstract expression(node: sql.Expression, context: Context): Expression;
+  abstract query(node: sql.Query, outer: Scope): BoundQuery;
+
+  variable(name: string, type: DataType): Variable {
+    return { id: ++this.#variables, name, type };
+  }
+
+  definition(name: string, expression: Expression): Definition {
+    return define(this.variable(name, expression.type), expression);
+  }
+
+  countRelation(offset: number): void {
+    if (++this.#relations <= LIMITS.relations) return;
+    const what = "the statement reads too many tables and subqueries";
+    throw limitExceeded(what, LIMITS.relations, offset);
+  }
+}

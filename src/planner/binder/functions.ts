@@ -1,0 +1,79 @@
+// Calls and operators, looked up in the function registry.
+import type { Declaration } from "../../functions/declaration.ts";
+import { FUNCTIONS } from "../../functions/registry.ts";
+import type * as sql from "../../sql/syntax.ts";
+import { MsqlError, quoted } from "../../types/error.ts";
+import { limitExceeded, LIMITS } from "../../types/limits.ts";
+import { didYouMean } from "../../types/suggest.ts";
+import { scalarCall } from "../calls.ts";
+import { comparable } from "../coercion.ts";
+import type { Expression } from "../plan.ts";
+import type { Context } from "./binder.ts";
+import { bindConditional } from "./conditionals.ts";
+import { invalidQuery } from "./scope.ts";
+
+const COMPARISONS = ["=", "<>", "<", "<=", ">", ">=", "IS DISTINCT FROM"];
+
+export function findFunction(name: string, offset: number): Declaration {
+  const declaration = FUNCTIONS.get(name.toUpperCase());
+  if (declaration) return declaration;
+  throw new MsqlError("unknown_function", `unknown function ${quoted(name)}`, {
+    offset,
+    hint: didYouMean(name, FUNCTIONS.keys()),
+  });
+}
+
+export function bindOperator(
+  operator: string,
+  operands: readonly Expression[],
+  offset: number,
+  { binder }: Context,
+): Expression {
+  const declaration = FUNCTIONS.get(operator);
+  if (declaration?.kind !== "scalar") {
+    const reason = `the operator ${operator} is not supported`;
+    throw new MsqlError("unknown_function", reason, { offset });
+  }
+  const args = COMPARISONS.includes(operator) ? comparable(operands) : operands;
+  return scalarCall(declaration, args, { offset, now: binder.environment.now });
+}
+
+export function bindCall(
+  node: sql.Expression & sql.Call,
+  context: Context,
+): Expression {
+  const { offset } = node;
+  const { binder, clause } = context;
+  const declaration = findFunction(node.name, offset);
+  const { name } = declaration;
+  if (node.args.length > LIMITS.columns) {
+    throw limitExceeded("too many arguments", LIMITS.columns, offset);
+  }
+  if (node.star && name !== "COUNT") {
+    throw invalidQuery(`${name} cannot take *; only COUNT can`, offset);
+  }
+  if (declaration.kind === "table") {
+    throw invalidQuery(`${name} gives rows, so it belongs in FROM`, offset);
+  }
+  if (declaration.kind === "window" || declaration.kind === "aggregate") {
+    if (node.over) {
+      if (context.window) return context.window(node);
+      const hint = "compute it in a subquery, and use that column";
+      throw invalidQuery(`${clause} cannot hold a window`, offset, hint);
+    }
+    if (declaration.kind === "window") {
+      throw invalidQuery(`${name} needs an OVER clause`, offset);
+    }
+    if (context.aggregate) return context.aggregate(node);
+    const hint = clause === "WHERE" ? "test it in HAVING" : undefined;
+    throw invalidQuery(`${clause} cannot hold an aggregate`, offset, hint);
+  }
+  if (node.over || node.distinct || node.filter || node.orderBy) {
+    const clauses = "DISTINCT, ORDER BY, FILTER or OVER";
+    throw invalidQuery(`${name} is no aggregate: it has no ${clauses}`, offset);
+  }
+  const args = node.args.map((arg) => binder.expression(arg, context));
+  return declaration.kind === "conditional"
+    ? bindConditional(declaration, args, offset)
+    : scalarCall(declaration, args, { offset, now: binder.environment.now });
+}

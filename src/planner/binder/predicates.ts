@@ -1,0 +1,65 @@
+// Comparisons, BETWEEN and IN with a list.
+import { operation } from "../calls.ts";
+import { comparable } from "../coercion.ts";
+import { constant, form } from "../expressions.ts";
+import { fold } from "../folding.ts";
+import type { Expression } from "../plan.ts";
+
+export function compare(
+  operator: string,
+  left: Expression,
+  right: Expression,
+): Expression {
+  return operation(operator, ...comparable([left, right]));
+}
+
+/** Lets `use` name the operand many times, and still evaluates it once. */
+export function once(
+  operand: Expression,
+  use: (subject: Expression) => Expression,
+): Expression {
+  const { kind, type, offset } = operand;
+  if (kind === "reference" || kind === "constant") return use(operand);
+  const body = use(form("subject", type, [], offset));
+  if (body.kind === "constant") return body;
+  return form("let", body.type, [operand, body], offset);
+}
+
+export function bindBetween(
+  operand: Expression,
+  low: Expression,
+  high: Expression,
+): Expression {
+  return once(operand, (subject) =>
+    form("and", "bool", [
+      compare(">=", subject, low),
+      compare("<=", subject, high),
+    ]));
+}
+
+export function bindInList(
+  operand: Expression,
+  list: readonly Expression[],
+): Expression {
+  const { offset } = operand;
+  if (list.length === 0) return constant("bool", false, offset);
+  const [tested, ...candidates] = comparable([operand, ...list]);
+  const items = candidates.map((item) => fold(item));
+  const values = items.flatMap((item) =>
+    item.kind === "constant" ? [item.value] : []
+  );
+  const others = items.filter((item) => item.kind !== "constant");
+  const inSet = (subject: Expression): Expression => ({
+    kind: "in_set",
+    type: "bool",
+    args: [subject],
+    values,
+    offset,
+  });
+  if (others.length === 0) return inSet(tested!);
+  return once(tested!, (subject) =>
+    form("or", "bool", [
+      ...values.length > 0 ? [inSet(subject)] : [],
+      ...others.map((item) => compare("=", subject, item)),
+    ]));
+}
