@@ -98,7 +98,7 @@ const REPORT = {
     text,
     v.regex(
       REPORT_NAME,
-      "must be up to 64 letters, digits, _ and -, and begin with a letter",
+      "must be up to 64 of a-z, A-Z, 0-9, _ and -, and begin with a letter",
     ),
   ),
   sql: text,

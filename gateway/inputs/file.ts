@@ -91,8 +91,9 @@ class Follower implements Disposable {
       await this.#intake.store(file.path, lines, position);
     }
     if (!isFinal) return consumed > 0;
-    const next = await findSuccessor(this.#path, file, this.#position!);
-    return await this.#begin(next, "the file was rotated");
+    const next = await findSuccessor(this.#path, file);
+    return next !== undefined &&
+      await this.#begin(next, "the file was rotated");
   }
 
   [Symbol.dispose](): void {

@@ -12,6 +12,7 @@ import { KEYS } from "../keys.ts";
 import type { Line } from "./lines.ts";
 
 const MOST_FIELD_WARNINGS = 100;
+const ONE_A_LINE = "write each reading on one line, with no comma after it";
 
 interface IntakeState {
   readonly rejected: number;
@@ -99,7 +100,8 @@ export class Intake {
     } catch (error) {
       if (!(error instanceof MsqlError)) throw error;
       const text = line.text.slice(0, 200).toWellFormed();
-      return [{ column: error.column, reason: error.message, text }];
+      const hint = /[[{,]$/.test(line.text) ? ONE_A_LINE : undefined;
+      return [{ column: error.column, reason: error.message, text, hint }];
     }
     const faults: LogFields[] = [];
     const readings = Array.isArray(parsed) ? parsed : [parsed];

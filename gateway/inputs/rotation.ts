@@ -33,16 +33,12 @@ export async function findHolder(
 export async function findSuccessor(
   path: string,
   finished: OpenFile,
-  position: Position,
 ): Promise<OpenFile | undefined> {
+  const neighbours = await neighboursOf(path);
   const finishedAt = modifiedAt(await finished.stat());
-  for (const neighbour of await neighboursOf(path)) {
-    if (!neighbour.isRotated || neighbour.modified <= finishedAt) continue;
-    const file = await OpenFile.open(neighbour.path);
-    if (file && !await file.holds(position)) return file;
-    file?.[Symbol.dispose]();
-  }
-  return await OpenFile.open(path);
+  const later = neighbours
+    .find(({ isRotated, modified }) => isRotated && modified > finishedAt);
+  return await OpenFile.open(later?.path ?? path);
 }
 
 /** The other files in the folder, oldest first. */
