@@ -15,8 +15,13 @@ addQueryCommand(program);
 addServeCommand(program);
 addDemoCommand(program);
 
+// SQL that opens with a comment would pass for an option.
+const args = Deno.args.map((arg) =>
+  /^--(\s|[^=]*\n)/.test(arg) ? ` ${arg}` : arg
+);
+
 try {
-  await program.parseAsync(Deno.args, { from: "user" });
+  await program.parseAsync(args, { from: "user" });
 } catch (error) {
   Deno.exitCode = report(error);
 }

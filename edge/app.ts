@@ -6,7 +6,7 @@ import { type Log, logToStderr } from "../src/platform/log.ts";
 import { quoted } from "../src/types/error.ts";
 import { authenticate, requireRight, type Tokens } from "./auth.ts";
 import { limitBody } from "./body.ts";
-import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
+import { DEFAULT_LIMITS, type Limits, queryBodyBytes } from "./limits.ts";
 import { answerWithProblem, Problem } from "./problem.ts";
 import { queryRoute } from "./routes/query.ts";
 import { rowsRoute } from "./routes/rows.ts";
@@ -40,7 +40,7 @@ export function createApp(db: Database, options: AppOptions = {}): Hono {
   app.post(
     "/v1/query",
     requireRight("query"),
-    limitBody(limits.bodyBytes),
+    limitBody(queryBodyBytes(limits)),
     queryRoute(db, limits),
   );
   app.post(

@@ -3,6 +3,7 @@ import { atPlace } from "../src/formats/source_record.ts";
 import { RowBuilder } from "../src/statements/row_builder.ts";
 import type { Table } from "../src/storage/schema.ts";
 import type { Transaction } from "../src/storage/transaction.ts";
+import { familyOf } from "../src/types/data_type.ts";
 import { MsqlError, quoted } from "../src/types/error.ts";
 import { didYouMean } from "../src/types/suggest.ts";
 import { createPacer } from "./pacer.ts";
@@ -27,6 +28,8 @@ export async function appendUpload(
   const pace = createPacer(signal);
   const records = await readRecords(text, format, {
     checkHeader: (names) => checkHeader(names, table),
+    canBeEmpty: (name) => holdsStrings(name, table),
+    pause: pace,
   });
   let count = 0;
   for await (const record of records) {
@@ -38,6 +41,13 @@ export async function appendUpload(
   }
   if (builder.length > 0) await transaction.append(table, builder.take());
   return count;
+}
+
+function holdsStrings(name: string, table: Table): boolean {
+  return table.columns.some((column) =>
+    column.name.toLowerCase() === name.toLowerCase() &&
+    ["text", "bytes"].includes(familyOf(column.type))
+  );
 }
 
 // Without this, a lone row with no header would pass for an empty file.

@@ -19,6 +19,11 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   resultBytes: 64 * MIB,
 };
 
+/** A query's body is parsed whole, so it gets less room than rows do. */
+export function queryBodyBytes({ bodyBytes }: Limits): number {
+  return Math.min(bodyBytes, 4 * MIB);
+}
+
 export function describeSize(bytes: number): string {
   return bytes % MIB === 0 ? `${bytes / MIB} MiB` : `${bytes} bytes`;
 }

@@ -7,7 +7,7 @@ import { MsqlError, quoted } from "../../src/types/error.ts";
 import { answer, ANSWER_TYPES } from "../answer.ts";
 import type { Authenticated } from "../auth.ts";
 import { mediaTypeOf, readText } from "../body.ts";
-import type { Limits } from "../limits.ts";
+import { type Limits, queryBodyBytes } from "../limits.ts";
 
 const QueryBody = v.strictObject(
   {
@@ -29,7 +29,7 @@ export function queryRoute(
   limits: Limits,
 ): Handler<Authenticated> {
   return async (c) => {
-    const text = await readText(c.req, limits.bodyBytes);
+    const text = await readText(c.req, queryBodyBytes(limits));
     const { sql, params } = parseBody(text, mediaTypeOf(c.req));
     const { signal } = c.req.raw;
     const result = await db.query(sql, params ?? undefined, {

@@ -6,6 +6,12 @@ import {
   type SourceRecord,
 } from "./source_record.ts";
 
+interface Field {
+  readonly name: string;
+  /** What `""` stands for. */
+  readonly empty: "" | null;
+}
+
 const OTHER_SEPARATORS = new Map([
   [";", "semicolons"],
   ["\t", "tabs"],
@@ -17,18 +23,20 @@ export async function* readCsv(
   text: string,
   options: ReadOptions = {},
 ): AsyncIterable<SourceRecord> {
-  let names: string[] | undefined;
-  for await (const row of csvRows(text, hasPaddedHeader(text))) {
-    // With a single column, an empty line is the only way to write NULL.
-    if (names?.length !== 1 && isEmptyRow(row)) continue;
-    if (names) {
-      const header = names;
-      yield { line: row.line, fields: atPlace(row, () => named(row, header)) };
-    } else {
-      names = atPlace(row, () => headerNames(row, options));
+  let header: Field[] | undefined;
+  for await (const rows of csvRows(text, hasPaddedHeader(text))) {
+    for (const row of rows) {
+      // With a single column, an empty line is the only way to write NULL.
+      if (header?.length !== 1 && isEmptyRow(row)) continue;
+      if (!header) header = atPlace(row, () => readHeader(row, options));
+      else {yield {
+          line: row.line,
+          fields: atPlace(row, () => named(row, header!)),
+        };}
     }
+    await options.pause?.();
   }
-  if (!names) throw invalid("the CSV is empty", "start it with a header line");
+  if (!header) throw invalid("the CSV is empty", "start it with a header line");
 }
 
 /** Spaces are data, unless the header shows that they only line things up. */
@@ -46,7 +54,7 @@ function isBlank(value: string | null): boolean {
   return !value?.trim();
 }
 
-function headerNames({ values }: CsvRow, options: ReadOptions): string[] {
+function readHeader({ values }: CsvRow, options: ReadOptions): Field[] {
   const names = values
     .slice(0, values.findLastIndex((value) => !isBlank(value)) + 1)
     .map((value) => value?.trim() ?? "");
@@ -63,7 +71,10 @@ function headerNames({ values }: CsvRow, options: ReadOptions): string[] {
   } catch (error) {
     throw (names.length === 1 && separatorFault(names[0]!)) || error;
   }
-  return names;
+  return names.map((name) => ({
+    name,
+    empty: options.canBeEmpty?.(name) === false ? null : "",
+  }));
 }
 
 function separatorFault(header: string): MsqlError | undefined {
@@ -76,15 +87,19 @@ function separatorFault(header: string): MsqlError | undefined {
   );
 }
 
-function named({ values }: CsvRow, names: string[]): object {
-  const fits = values.length === names.length ||
-    (values.length > names.length && values.slice(names.length).every(isBlank));
-  if (!fits) {
+function named({ values }: CsvRow, header: Field[]): object {
+  const { length } = header;
+  if (values.length < length || !values.slice(length).every(isBlank)) {
     throw invalid(
-      `expected ${names.length} fields as in the header, found ${values.length}`,
+      `expected ${length} fields as in the header, found ${values.length}`,
     );
   }
-  return Object.fromEntries(names.map((name, i) => [name, values[i]]));
+  return Object.fromEntries(
+    header.map((
+      { name, empty },
+      i,
+    ) => [name, values[i] === "" ? empty : values[i]]),
+  );
 }
 
 function invalid(reason: string, hint?: string): MsqlError {

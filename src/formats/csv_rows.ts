@@ -1,7 +1,6 @@
 import { CsvError, parse } from "csv-parse";
-import { Readable } from "node:stream";
 import { MsqlError } from "../types/error.ts";
-import { placed } from "./source_record.ts";
+import { atPlace, checkRecordLength } from "./source_record.ts";
 import { countLineEnds } from "./text.ts";
 
 /** The fields of one CSV row. An empty one is null, unless it is quoted. */
@@ -10,15 +9,17 @@ export interface CsvRow {
   readonly values: (string | null)[];
 }
 
-const CHUNK_BYTES = 64 * 1024;
+const CHUNK_BYTES = 4096;
 
-const QUOTE_HINT = "put the field in quotes, and double each quote inside it";
-
-/** Splits RFC 4180 text with any line ends. `trim` drops spaces outside quotes. */
+/**
+ * Splits RFC 4180 text with any line ends, and gives the rows of one chunk at a
+ * time. `trim` drops the spaces outside quotes.
+ */
 export async function* csvRows(
   text: string,
   trim: boolean,
-): AsyncIterable<CsvRow> {
+): AsyncIterable<CsvRow[]> {
+  const rows: CsvRow[] = [];
   // Counted here, as the parser takes a quoted CRLF for two lines.
   let line = 1;
   const parser = parse({
@@ -28,30 +29,39 @@ export async function* csvRows(
     record_delimiter: ["\r\n", "\n", "\r"],
     on_record(parsed: unknown) {
       const { record, raw } = parsed as { record: string[]; raw: string };
-      const row: CsvRow = { line, values: withNulls(record, raw) };
+      rows.push({ line, values: withNulls(record, raw) });
       line += countLineEnds(raw);
-      return row as never;
+      return null;
     },
   });
-  try {
-    yield* Readable.from(chunksOf(text)).pipe(parser);
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    const reason = error.code === "CSV_QUOTE_NOT_CLOSED"
-      ? "a quote is never closed"
-      : `field ${Number(error.index) + 1} has a stray quote`;
-    throw placed(
-      { line },
-      new MsqlError("invalid_input", reason, { hint: QUOTE_HINT }),
+  // A failure comes through the callbacks too, after the rows before it.
+  parser.on("error", () => {});
+
+  const bytes = new TextEncoder().encode(text);
+  let unfinished = 0;
+  for (let at = 0; at < bytes.length + CHUNK_BYTES; at += CHUNK_BYTES) {
+    const chunk = bytes.subarray(at, at + CHUNK_BYTES);
+    const failure = await new Promise((done) =>
+      chunk.length > 0 ? parser.write(chunk, done) : parser.end(done)
     );
+    unfinished = rows.length > 0 ? 0 : unfinished + chunk.length;
+    yield rows.splice(0);
+    atPlace({ line }, () => {
+      if (failure) {
+        throw failure instanceof CsvError ? quoteFault(failure) : failure;
+      }
+      checkRecordLength(unfinished, "is a closing quote missing?");
+    });
   }
 }
 
-function* chunksOf(text: string): Iterable<Uint8Array> {
-  const bytes = new TextEncoder().encode(text);
-  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
-    yield bytes.subarray(at, at + CHUNK_BYTES);
-  }
+function quoteFault({ code, index }: CsvError): MsqlError {
+  const reason = code === "CSV_QUOTE_NOT_CLOSED"
+    ? "a quote is never closed"
+    : `field ${Number(index) + 1} has a stray quote`;
+  return new MsqlError("invalid_input", reason, {
+    hint: "put the field in quotes, and double each quote inside it",
+  });
 }
 
 // The parser tells which fields were quoted only at several times the cost.

@@ -1,17 +1,22 @@
 import { MsqlError, quoted } from "../types/error.ts";
 import { endOfJsonValue } from "./json_scanner.ts";
 import { parseJson } from "./parse_json.ts";
-import { atPlace, placed, type SourceRecord } from "./source_record.ts";
+import {
+  atPlace,
+  checkRecordLength,
+  placed,
+  type SourceRecord,
+} from "./source_record.ts";
 import { countLineEnds } from "./text.ts";
 
 /** One record a line. Blank lines are skipped. */
 export function* readNdjson(text: string): Iterable<SourceRecord> {
-  let line = 0;
-  for (const [source] of text.matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
-    line++;
-    const json = source.trim();
-    if (json === "") continue;
-    yield { line, fields: atPlace({ line }, () => parseJson(json)) };
+  let line = 1;
+  let counted = 0;
+  for (const { 0: json, index } of text.matchAll(/\S[^\r\n]*/g)) {
+    line += countLineEnds(text, counted, index);
+    counted = index + json.length;
+    yield { line, fields: atPlace({ line }, () => parseRecord(json)) };
   }
 }
 
@@ -25,6 +30,11 @@ export function* readJson(text: string): Iterable<SourceRecord> {
       if (!cursor.take("]")) throw cursor.expected('"," or "]"');
     }
   } while (!cursor.atEnd);
+}
+
+function parseRecord(json: string): unknown {
+  checkRecordLength(json.length);
+  return parseJson(json.trimEnd());
 }
 
 /** Walks the outermost level, so that records are parsed one at a time. */
@@ -54,7 +64,7 @@ class JsonCursor {
     const place = { line: this.#line, row: ++this.#row };
     return atPlace(place, () => {
       const end = endOfJsonValue(this.#text, this.#at);
-      const fields = parseJson(this.#text.slice(this.#at, end));
+      const fields = parseRecord(this.#text.slice(this.#at, end));
       this.#advance(end);
       return { line: place.line, row: place.row, fields };
     });

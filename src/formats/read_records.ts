@@ -14,7 +14,7 @@ export async function readRecords(
     case "json":
       return readJson(text);
     case "ndjson":
-      return readNdjson(text);
+      return /^\s*\[/.test(text) ? readJson(text) : readNdjson(text);
     case "csv":
       return (await import("./csv_reader.ts")).readCsv(text, options);
   }

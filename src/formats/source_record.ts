@@ -16,6 +16,20 @@ export interface SourceRecord extends Place {
 export interface ReadOptions {
   /** Sees the names in a header line, even if no record follows. */
   checkHeader?(names: readonly string[]): void;
+  /** Whether `""` in this CSV column is a value; if not, it is NULL. */
+  canBeEmpty?(name: string): boolean;
+  /** Awaited now and then where a long stretch may give no record. */
+  pause?(): Promise<void>;
+}
+
+// Parsed, a record can take thirty times its size.
+const LARGEST_RECORD_MIB = 4;
+
+/** Refuses a record, or the start of one, that is too long to parse. */
+export function checkRecordLength(length: number, hint?: string): void {
+  if (length <= LARGEST_RECORD_MIB * 2 ** 20) return;
+  const reason = `the row is over the limit of ${LARGEST_RECORD_MIB} MiB`;
+  throw new MsqlError("limit_exceeded", reason, { hint });
 }
 
 /** Runs `work`, and names `place` in an `MsqlError` that it throws. */

@@ -28,6 +28,11 @@ Deno.test("SQL comes from a file or from stdin, in UTF-16 too", async () => {
   assert.deepEqual(runs.map(({ stdout }) => stdout), ["c\nč\n", "c\nč\n"]);
 });
 
+Deno.test("SQL may open with a comment", async () => {
+  const { stdout } = await inMemory(["--format=csv", "-- a=1\nSELECT 1 AS n"]);
+  assert.equal(stdout, "n\n1\n");
+});
+
 Deno.test("a --param takes the type that its place needs", async () => {
   const runs = await Promise.all([
     inMemory([

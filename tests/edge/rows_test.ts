@@ -32,6 +32,12 @@ Deno.test("every format and encoding stores the same rows", async () => {
   }
 });
 
+Deno.test("a quoted empty field is NULL where it cannot be text", async () => {
+  await using edge = await openEndpoint();
+  await edge.append('"id","SPEED","Note"\n"1","",""\n');
+  assert.deepEqual(await edge.stored(), [[1, null, ""]]);
+});
+
 Deno.test("a bad row is named, and nothing is stored", async () => {
   await using edge = await openEndpoint();
   const late = `id,speed\n${"1,2\n".repeat(70_000)}3,fast\n`;

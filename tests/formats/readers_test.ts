@@ -62,6 +62,7 @@ Deno.test("the text tells its format", async () => {
   }
   assert.deepEqual(await fieldsOf('{"a":1}\n{"a":2}'), [{ a: 1 }, { a: 2 }]);
   assert.deepEqual(await fieldsOf("[]"), []);
+  assert.deepEqual(await fieldsOf('[\n{"a":1}\n]', "ndjson"), [{ a: 1 }]);
 });
 
 Deno.test("spaces in CSV are data, unless the header is padded too", async () => {
@@ -81,6 +82,8 @@ Deno.test("a fault names its line and its cause", async () => {
       ["csv", "a,b\n1,2,3\n", /^line 2: expected 2 fields .* found 3/],
       ["csv", 'a,b\n1,2\n3,"x\n4,5\n', /^line 3: a quote is never closed/],
       ["csv", `${many}3,5" pipe\n`, /^line 40002: field 2 has a stray quote/],
+      ["csv", `a,b\n${",".repeat(5e6)}`, /^line 2: the row is over .* 4 MiB/],
+      ["ndjson", `{"a":"${"x".repeat(5e6)}"}`, /^line 1: the row is over/],
       ["csv", "a,A\n", /^line 1: the header names "A" twice/],
       ["csv", "a,,b\n", /^line 1: field 2 of the header has no name/],
       ["csv", "\n", /empty/],
