@@ -1,5 +1,4 @@
 // A query's time and memory, and its manners on the event loop.
-import { setImmediate } from "node:timers";
 import type { MemoryAccount } from "../functions/declaration.ts";
 import { MsqlError } from "../types/error.ts";
 import type { Pause } from "./stream.ts";
@@ -53,11 +52,12 @@ export class Budget implements MemoryAccount {
   pause(now: number = performance.now()): Pause {
     this.check(now);
     if (now < this.#turnEnd) return undefined;
+    // Only a timer makes Deno poll its sockets; `setImmediate` starves them.
     return new Promise((resolve) =>
-      setImmediate(() => {
+      setTimeout(() => {
         this.#turnEnd = performance.now() + TURN_MS;
         resolve();
-      })
+      }, 0)
     );
   }
 

@@ -26,5 +26,7 @@ export interface Source {
   readonly columns: readonly (SourceColumn & { nullable?: boolean })[];
   /** Its dictionaries are short, so work on their entries is worth keeping. */
   readonly repeats?: boolean;
+  /** Each batch has one more vector, which lists the rows to read. */
+  readonly selected?: boolean;
   read(outer: Outer): Stream;
 }

@@ -3,6 +3,7 @@ import type { Budget } from "../engine/budget.ts";
 import { Execution } from "../engine/execution.ts";
 import type { RowRange } from "../engine/operators/leaves.ts";
 import { isPause, NO_OUTER } from "../engine/stream.ts";
+import { NotLoaded } from "../functions/library.ts";
 import { StatementBinder } from "../planner/binder/bind.ts";
 import type { BoundQuery } from "../planner/binder/binder.ts";
 import type { Parameters } from "../planner/binder/parameters.ts";
@@ -45,6 +46,10 @@ export class Session {
       try {
         bound = bind(binder);
       } catch (error) {
+        if (error instanceof NotLoaded) {
+          await error.load();
+          continue;
+        }
         const mayBeStale = error instanceof MsqlError &&
           await this.currentCatalog() !== catalog;
         if (mayBeStale) continue;

@@ -9,7 +9,7 @@ import type {
 import { type DataType, familyOf } from "../../types/data_type.ts";
 import { MsqlError } from "../../types/error.ts";
 import { SubqueryResults } from "../operators/subquery.ts";
-import { Memo } from "../structures/memo.ts";
+import { valueMemo } from "../structures/memo.ts";
 import { ValueSet } from "../structures/value_set.ts";
 import {
   anyNull,
@@ -134,7 +134,7 @@ class Evaluator {
     type: DataType,
   ): Cell {
     const { code } = this.pipeline;
-    const memo = code.constant(new Memo());
+    const memo = code.constant(valueMemo());
     const known = code.hoist(js`${memo}.over(${entry.dictionary})`);
     const value = code.variable(js`${known}[${entry.code}]`);
     code.block(js`if (${value} === undefined)`, () => {

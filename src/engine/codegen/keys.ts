@@ -3,7 +3,7 @@
 import type { MemoryAccount } from "../../functions/declaration.ts";
 import { type DataType, layoutOf } from "../../types/data_type.ts";
 import { ABSENT, ID_SPAN, NumberKeys } from "../structures/keys.ts";
-import { Memo } from "../structures/memo.ts";
+import { idMemo, UNKNOWN_ID } from "../structures/memo.ts";
 import { type Cell, orNull } from "./cells.ts";
 import { type Js, js } from "./js.ts";
 import type { Pipeline } from "./pipeline.ts";
@@ -61,7 +61,9 @@ function columnId(
     ? js`(${isNull} ? ${byValue(js`null`)} : ${byNumber})`
     : byNumber;
   if (!cell.entry) return code.declare(id);
-  const memo = pipeline.state(() => new Memo()).name;
+  const memo = pipeline.state(idMemo).name;
   const known = code.hoist(js`${memo}.over(${cell.entry.dictionary})`);
-  return code.declare(js`(${known}[${cell.entry.code}] ??= ${id})`);
+  const place = js`${known}[${cell.entry.code}]`;
+  code.line(js`if (${place} === ${UNKNOWN_ID}) ${place} = ${id};`);
+  return code.declare(place);
 }

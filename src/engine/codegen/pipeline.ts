@@ -37,8 +37,12 @@ export class Pipeline {
     const { code } = this;
     this.memory = new Account(compiler.budget);
     code.specialise(source.columns.map(({ type }) => type).join());
+    const listed = js`vectors[${source.columns.length}].values`;
+    const row = source.selected
+      ? code.declare(js`${code.hoist(listed)}[row]`)
+      : js`row`;
     this.cells = new Map(
-      readCells(source, js`vectors`, js`row`, (array) => code.hoist(array)),
+      readCells(source, js`vectors`, row, (array) => code.hoist(array)),
     );
   }
 
@@ -75,6 +79,7 @@ export class Pipeline {
         yield item;
         continue;
       }
+      if (item.length === 0) yield budget.pause();
       for (let row = 0; row < item.length;) {
         const to = Math.min(item.length, row + this.#slice);
         const started = performance.now();

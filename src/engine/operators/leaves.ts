@@ -1,10 +1,16 @@
 // The sources that read no other operator's rows.
 import type { Scan, Values } from "../../planner/plan.ts";
 import type { Table } from "../../storage/schema.ts";
-import type { ScanStats, Snapshot } from "../../storage/snapshot.ts";
+import type {
+  ColumnBound,
+  ScanStats,
+  Snapshot,
+} from "../../storage/snapshot.ts";
+import { layoutOf } from "../../types/data_type.ts";
 import type { Value } from "../../types/value.ts";
 import { vectorOf } from "../../types/vector.ts";
-import type { Source } from "../stream.ts";
+import { isPause, type Source, type Stream } from "../stream.ts";
+import { type NumberRange, selector } from "./selection.ts";
 
 /** Limits every scan of one table to these row numbers. */
 export interface RowRange {
@@ -14,11 +20,13 @@ export interface RowRange {
 }
 
 export function scanSource(
-  { table, columns, bounds }: Scan,
+  scan: Scan,
   snapshot: Snapshot,
   range: RowRange | undefined,
   stats: ScanStats,
 ): Source {
+  const { table, columns, bounds } = scan;
+  const ranges = numberRanges(scan), select = selector(ranges);
   const request = {
     columns: columns.map(({ index }) => index),
     bounds,
@@ -32,8 +40,28 @@ export function scanSource(
       nullable: table.columns[column.index]!.nullable,
     })),
     repeats: true,
-    read: () => snapshot.table(table).scan(request),
+    selected: ranges.length > 0,
+    *read(): Stream {
+      for (const item of snapshot.table(table).scan(request)) {
+        yield isPause(item) || ranges.length === 0 ? item : select(item);
+      }
+    },
   };
+}
+
+function numberRanges({ columns, bounds }: Scan): NumberRange[] {
+  return columns.flatMap(({ type, index: column }, index) => {
+    const own = bounds.filter((bound) => bound.column === column);
+    if (own.length === 0 || layoutOf(type) === "dictionary") return [];
+    // Rounding could shut out a bigint that lies just inside an end.
+    const end = (given: ColumnBound["min"], open: number): number =>
+      typeof given === "number" ? given : open;
+    return [{
+      index,
+      min: own.reduce((n, { min }) => Math.max(n, end(min, n)), -Infinity),
+      max: own.reduce((n, { max }) => Math.min(n, end(max, n)), Infinity),
+    }];
+  });
 }
 
 export function valuesSource({ columns, rows }: Values): Source {

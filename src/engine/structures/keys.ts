@@ -69,7 +69,7 @@ export class NumberKeys extends ValueKeys {
       const id = this.#direct[key]!;
       if (id !== 0) return id - 1;
     }
-    return this.#slots[this.#slotOf(key) + 1]! - 1;
+    return (this.#slots[this.#slotOf(key) + 1]! - 1) | 0;
   }
 
   add(key: Int64): number {
