@@ -15,6 +15,8 @@ import {
   castHint,
   coerce,
   costOf,
+  fill,
+  isOpen,
   typeNameOf,
   unifiedType,
 } from "./coercion.ts";
@@ -112,27 +114,36 @@ function noSuchSignature(
   const reason = operator
     ? `cannot apply ${name} to ${types.join(" and ")}`
     : `cannot call ${name}(${types.join(", ")})`;
+  const alike = signatures.filter((s) => parametersFor(s, args.length));
   const accepted = `it takes ${
-    signatures.map((signature) => describeSignature(name, signature, operator))
+    (operator ? alike : signatures)
+      .map((signature) => describeSignature(name, signature, operator))
       .join(", ")
   }`;
-  const cast = castThatWouldDo(signatures, args);
+  const cast = castThatWouldDo(alike, args);
   const hint = cast ? `${cast}; ${accepted}` : accepted;
   return new MsqlError("type_mismatch", reason, { offset, hint });
 }
 
+/** Throws if all that is wrong is a parameter's value. */
 function castThatWouldDo(
   signatures: readonly AnySignature<unknown>[],
   args: readonly Expression[],
 ): string | undefined {
+  let ofColumn: string | undefined;
   for (const signature of signatures) {
     const types = parameterTypes(signature, args) ?? [];
-    const wrong = types.flatMap((type, i) =>
-      costOf(args[i]!, type) === Infinity ? [castHint(args[i]!, type)] : []
-    );
-    if (wrong.length === 1 && wrong[0]) return wrong[0];
+    const [wrong, ...more] = [...types.keys()]
+      .filter((i) => costOf(args[i]!, types[i]!) === Infinity);
+    if (wrong === undefined || more.length > 0) continue;
+    const arg = args[wrong]!, type = types[wrong]!;
+    if (isOpen(arg)) fill(arg, type);
+    const hint = castHint(arg, type);
+    // A literal is likelier than a column to have the wrong type.
+    if (hint && arg.kind === "constant") return hint;
+    ofColumn ??= hint;
   }
-  return undefined;
+  return ofColumn;
 }
 
 export function scalarCall(
