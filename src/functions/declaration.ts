@@ -33,6 +33,8 @@ interface Documented {
   readonly aliases?: readonly string[];
   /** One line. */
   readonly description: string;
+  /** Markdown, for what one line cannot hold. */
+  readonly notes?: string;
   /** A query, and its rows as the table format's cells joined by ` | `. */
   readonly example: readonly [sql: string, ...rows: string[]];
 }
