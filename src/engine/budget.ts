@@ -22,11 +22,11 @@ function limitOf(limits: QueryLimits, name: keyof QueryLimits): number {
 }
 
 export class Budget implements MemoryAccount {
+  usedBytes = 0;
   readonly #timeMs: number;
   readonly #memoryBytes: number;
   #deadline: number;
   #turnEnd: number;
-  #usedBytes = 0;
 
   constructor(limits: QueryLimits = {}, private readonly signal?: AbortSignal) {
     this.#timeMs = limitOf(limits, "timeMs");
@@ -67,8 +67,8 @@ export class Budget implements MemoryAccount {
   }
 
   charge(bytes: number): void {
-    this.#usedBytes += bytes;
-    if (this.#usedBytes <= this.#memoryBytes) return;
+    this.usedBytes += bytes;
+    if (this.usedBytes <= this.#memoryBytes) return;
     const limit = this.#memoryBytes.toLocaleString("en-US");
     throw new MsqlError(
       "limit_exceeded",

@@ -26,6 +26,7 @@ import { generateSource } from "./operators/generate.ts";
 import { type RowRange, scanSource, valuesSource } from "./operators/leaves.ts";
 import { reused } from "./operators/reuse.ts";
 import { windowSource } from "./operators/window.ts";
+import type { Profile } from "./profile.ts";
 import type { Outer, Source, Stream, Work } from "./stream.ts";
 
 export class Execution implements Compiler {
@@ -37,6 +38,7 @@ export class Execution implements Compiler {
     private readonly snapshot: Snapshot,
     readonly budget: Budget,
     private readonly range?: RowRange,
+    private readonly profile?: Profile,
   ) {}
 
   /** Batches that hold exactly these columns of the plan, in this order. */
@@ -45,6 +47,12 @@ export class Execution implements Compiler {
   }
 
   pipeline(plan: Plan): Pipeline {
+    const pipeline = this.#pipelineOf(plan);
+    this.profile?.countRows(plan, pipeline);
+    return pipeline;
+  }
+
+  #pipelineOf(plan: Plan): Pipeline {
     const after = (
       input: Plan,
       step: (pipeline: Pipeline) => void,
@@ -53,7 +61,8 @@ export class Execution implements Compiler {
       step(pipeline);
       return pipeline;
     };
-    const from = (source: Source): Pipeline => new Pipeline(this, source);
+    const from = (source: Source): Pipeline =>
+      new Pipeline(this, this.profile?.timed(plan, source) ?? source);
     switch (plan.kind) {
       case "filter":
         return after(plan.input, (p) => addFilter(p, plan.condition));

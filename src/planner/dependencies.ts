@@ -75,3 +75,9 @@ export function canFail(expression: Expression): boolean {
   if (expression.kind === "call" && !expression.total) return true;
   return expression.args.some(canFail);
 }
+
+/** Whether all that the expression reads are columns of the plan. */
+export function readsOnly(expression: Expression, plan: Plan): boolean {
+  const ids = outputIdsOf(plan);
+  return [...referencesOf(expression).keys()].every((id) => ids.has(id));
+}

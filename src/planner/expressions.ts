@@ -100,3 +100,16 @@ function isSameValue(a: unknown, b: unknown): boolean {
   if (!Array.isArray(a) || !Array.isArray(b)) return Object.is(a, b);
   return a.length === b.length && a.every((item, i) => isSameValue(item, b[i]));
 }
+
+/** Replaces references by id. It does not look into the plans of subqueries. */
+export function substitute(
+  expression: Expression,
+  replacements: ReadonlyMap<number, Expression>,
+): Expression {
+  if (expression.kind !== "reference") {
+    return mapArguments(expression, (arg) => substitute(arg, replacements));
+  }
+  const replacement = replacements.get(expression.id);
+  // The reference may have been widened by a cast that changes no value.
+  return replacement ? { ...replacement, type: expression.type } : expression;
+}

@@ -39,3 +39,8 @@ export function parse(sql: string): Statement[] {
   }
   return statements;
 }
+
+/** Parses a view's query. Its errors point at `offset`, where the view is named. */
+export function parseView(sql: string, offset: number): Query {
+  return new Parser(sql, offset).query();
+}

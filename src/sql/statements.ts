@@ -5,6 +5,7 @@ import { parseType } from "./literals.ts";
 import type {
   ColumnDeclaration,
   CreateTable,
+  CreateView,
   Describe,
   Insert,
   Statement,
@@ -17,6 +18,7 @@ const FIRST_WORDS = [
   "insert",
   "create",
   "describe",
+  "explain",
 ];
 
 export function parseStatement(parser: Grammar): Statement {
@@ -24,16 +26,28 @@ export function parseStatement(parser: Grammar): Statement {
   if (parser.accept("create")) return { ...parseCreate(parser), offset };
   if (parser.accept("insert")) return { ...parseInsert(parser), offset };
   if (parser.accept("describe")) return { ...parseDescribe(parser), offset };
+  if (parser.accept("explain")) {
+    const analyze = parser.acceptOneOf("analyze", "analyse") !== undefined;
+    return { kind: "explain", analyze, query: parser.query(), offset };
+  }
   if (key === "(" || FIRST_WORDS.includes(key)) {
     return { kind: "query", query: parser.query(), offset };
   }
   throw parser.unexpected("a statement", FIRST_WORDS);
 }
 
-function parseCreate(parser: Grammar): CreateTable {
-  parser.expect("table");
+function parseCreate(parser: Grammar): CreateTable | CreateView {
+  const what = parser.acceptOneOf("table", "view");
+  if (!what) throw parser.unexpected("TABLE or VIEW", ["table", "view"]);
   const ifNotExists = parser.accept("if", "not", "exists");
-  const path = parser.path("a table name");
+  const path = parser.path(`a ${what} name`);
+  if (what === "view") {
+    const columns = parser.columnNames();
+    parser.expect("as");
+    const query = parser.query();
+    const text = parser.textFrom(query.offset);
+    return { kind: "create_view", path, ifNotExists, columns, query, text };
+  }
   const columns = parser.parenthesised(() =>
     parser.list(() => parseColumn(parser))
   );

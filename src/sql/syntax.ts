@@ -154,6 +154,22 @@ export interface CreateTable {
   columns: ColumnDeclaration[];
 }
 
+export interface CreateView {
+  kind: "create_view";
+  path: Path;
+  ifNotExists: boolean;
+  columns: Name[];
+  query: Query;
+  /** The query as written. */
+  text: string;
+}
+
+export interface Explain {
+  kind: "explain";
+  analyze: boolean;
+  query: Query;
+}
+
 export interface Insert {
   kind: "insert";
   path: Path;
@@ -167,4 +183,11 @@ export type Describe =
 
 export type Statement =
   & { readonly offset: number }
-  & ({ kind: "query"; query: Query } | CreateTable | Insert | Describe);
+  & (
+    | { kind: "query"; query: Query }
+    | CreateTable
+    | CreateView
+    | Insert
+    | Describe
+    | Explain
+  );

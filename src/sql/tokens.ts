@@ -23,29 +23,44 @@ export class Tokens {
   readonly #sql: string;
   readonly #ahead: Token[] = [];
   #depth = 0;
+  #takenEnd = 0;
   /** The token that has not been taken yet. */
   current: Token;
 
-  constructor(sql: string) {
+  /** With `blamed`, that is the offset of every token. */
+  constructor(sql: string, private readonly blamed?: number) {
     if (sql.length > LIMITS.sqlLength) {
       throw limitExceeded("the SQL is too long", LIMITS.sqlLength);
     }
     this.#sql = sql;
-    this.current = readToken(sql, 0);
+    this.current = this.#read(0);
+  }
+
+  #read(from: number): Token {
+    const token = readToken(this.#sql, from);
+    return this.blamed === undefined
+      ? token
+      : { ...token, offset: this.blamed };
+  }
+
+  /** The SQL from there to the end of the last token taken. */
+  textFrom(offset: number): string {
+    return this.#sql.slice(offset, this.#takenEnd);
   }
 
   /** The token `distance` places after the current one. */
   peek(distance: number): Token {
     const ahead = this.#ahead;
     while (ahead.length < distance) {
-      ahead.push(readToken(this.#sql, (ahead.at(-1) ?? this.current).end));
+      ahead.push(this.#read((ahead.at(-1) ?? this.current).end));
     }
     return ahead[distance - 1] ?? this.current;
   }
 
   take(): Token {
     const taken = this.current;
-    this.current = this.#ahead.shift() ?? readToken(this.#sql, taken.end);
+    this.current = this.#ahead.shift() ?? this.#read(taken.end);
+    this.#takenEnd = taken.end;
     return taken;
   }
 

@@ -36,7 +36,7 @@ export async function insert(
   const { bound, snapshot } = await session.bind((binder) =>
     bindInsert(binder, statement)
   );
-  const batches = session.batches(bound, snapshot);
+  const { batches } = session.prepare(bound, snapshot);
   session.rowsWritten += await append(session.store, bound.table, batches);
 }
 

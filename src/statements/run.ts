@@ -2,15 +2,16 @@
 import type { Statement } from "../sql/syntax.ts";
 import { MsqlError } from "../types/error.ts";
 import type { Rows } from "../types/result.ts";
-import { createTable } from "./create_table.ts";
+import { createTable, createView } from "./create.ts";
 import { describe } from "./describe.ts";
+import { explain } from "./explain.ts";
 import { insert } from "./insert.ts";
 import { select } from "./select.ts";
 import type { Session } from "./session.ts";
 
 /** Refuses all the statements if any of them would write. */
 export function requireReadOnly(statements: readonly Statement[]): void {
-  const reading: Statement["kind"][] = ["query", "describe"];
+  const reading: Statement["kind"][] = ["query", "describe", "explain"];
   const writer = statements.find(({ kind }) => !reading.includes(kind));
   if (!writer) return;
   const reason = "this statement writes, but only reading is allowed";
@@ -41,8 +42,13 @@ async function* run(
       return yield* select(session, statement.query);
     case "describe":
       return yield describe(await session.currentCatalog(), statement);
+    case "explain":
+      return yield await explain(session, statement);
     case "insert":
       await insert(session, statement);
+      break;
+    case "create_view":
+      await createView(session, statement);
       break;
     case "create_table":
       await createTable(session, statement);

@@ -14,7 +14,7 @@ export async function* select(
   const { bound, snapshot } = await session.bind((b) => b.query(query));
   const columns = bound.columns.map(({ name, type }) => ({ name, type }));
   let isEmpty = true;
-  for await (const batch of session.batches(bound, snapshot)) {
+  for await (const batch of session.prepare(bound, snapshot).batches) {
     isEmpty = false;
     yield { columns, rows: rowsOf(batch, columns) };
   }

@@ -36,11 +36,17 @@ function lookupKey({ namespace, name }: QualifiedName): string {
 
 /** Gives a table and its columns their ids. Column id 0 is kept for row numbers. */
 export function defineTable(definition: TableDefinition): Table {
-  const { namespace, name } = definition;
+  const { namespace, name, query } = definition;
   const columns = definition.columns.map(({ name, type, nullable }, index) => (
     { id: index + 1, name, type, nullable }
   ));
-  const table = { id: randomId(), namespace, name, columns };
+  const table = {
+    id: randomId(),
+    namespace,
+    name,
+    columns,
+    ...query && { query },
+  };
   if (columns.length > MAX_COLUMNS) {
     throw new MsqlError(
       "limit_exceeded",
@@ -55,7 +61,7 @@ export function defineTable(definition: TableDefinition): Table {
       `the definition of ${
         labelOf(table)
       } is longer than ${KV_LIMITS.valueBytes} bytes`,
-      { hint: "use fewer columns or shorter names" },
+      { hint: query ? "split the view" : "use fewer columns or shorter names" },
     );
   }
   return table;

@@ -14,6 +14,8 @@ export interface QualifiedName {
 
 export interface TableDefinition extends QualifiedName {
   readonly columns: readonly ColumnDefinition[];
+  /** The SQL of a view, which holds no rows of its own. */
+  readonly query?: string;
 }
 
 export interface StoredColumn extends ColumnDefinition {

@@ -44,6 +44,7 @@ export class Transaction {
     return this.#committer.track(() => {
       this.#requireActive();
       return this.#appending = this.#appending.then(() => {
+        requireRows(table);
         if (batch.length === 0) return;
         requireShape(table, batch);
         return this.#appenderOf(table).add(batch);
@@ -158,6 +159,12 @@ export class Transaction {
 function bytesOf({ addition, writes }: Appender): number {
   return writes.mutations
     .reduce((sum, { value }) => sum + (value?.length ?? 0), addition.size);
+}
+
+function requireRows(table: Table): void {
+  if (table.query === undefined) return;
+  const reason = `${labelOf(table)} is a view, and takes no rows`;
+  throw new MsqlError("invalid_query", reason);
 }
 
 function requireShape(table: Table, { length, vectors }: Batch): void {

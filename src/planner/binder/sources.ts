@@ -1,4 +1,5 @@
 // The FROM clause: tables, subqueries and table functions.
+import { parseView } from "../../sql/parser.ts";
 import type * as sql from "../../sql/syntax.ts";
 import type { Column } from "../../types/result.ts";
 import { quoted } from "../../types/error.ts";
@@ -102,10 +103,20 @@ function bindSource(
     return relation({ kind: "shared", query, columns }, named, [text]);
   }
   const table = findTable(binder.environment.catalog, path);
+  const name = [table.namespace, table.name];
+  if (table.query !== undefined) {
+    const view = binder.query(parseView(table.query, offset), new Scope());
+    const columns = table.columns.map(({ name }, i) => ({
+      ...view.columns[i]!,
+      name,
+      derived: false,
+    }));
+    return relation(view.plan, columns, name);
+  }
   const columns = sourceColumns(binder, table.columns);
   binder.tables.add(table);
   const scan: Plan = { kind: "scan", table, columns, bounds: [] };
-  return relation(scan, columns, [table.namespace, table.name]);
+  return relation(scan, columns, name);
 }
 
 function bindTableFunction(

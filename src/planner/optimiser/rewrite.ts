@@ -1,14 +1,7 @@
 // The walks that passes share.
-import { hasSubquery } from "../dependencies.ts";
 import { mapArguments } from "../expressions.ts";
 import type { Expression, Plan, SharedQuery } from "../plan.ts";
-import {
-  expressionsOf,
-  inputsOf,
-  mapExpressions,
-  mapInputs,
-  remembered,
-} from "../plans.ts";
+import { mapExpressions, mapInputs, remembered } from "../plans.ts";
 
 export type Pass = (plan: Plan) => Plan;
 
@@ -17,13 +10,8 @@ export function bottomUp(plan: Plan, rewrite: Pass): Plan {
   return rewrite(mapInputs(plan, (input) => bottomUp(input, rewrite)));
 }
 
-export function hasNestedQuery(plan: Plan): boolean {
-  return plan.kind === "shared" || expressionsOf(plan).some(hasSubquery) ||
-    inputsOf(plan).some(hasNestedQuery);
-}
-
 /** Rewrites the plans of the subqueries in a node's own expressions. */
-export function mapSubqueries(plan: Plan, rewrite: Pass): Plan {
+function mapSubqueries(plan: Plan, rewrite: Pass): Plan {
   const visit = (expression: Expression): Expression => {
     const node = mapArguments(expression, visit);
     return node.kind === "subquery"

@@ -1,5 +1,7 @@
+// CREATE TABLE and CREATE VIEW.
 import { checkCount } from "../planner/binder/grouping.ts";
 import { invalidQuery, isNamed, spell } from "../planner/binder/scope.ts";
+import { renamed } from "../planner/binder/sources.ts";
 import { qualify } from "../planner/binder/tables.ts";
 import type * as sql from "../sql/syntax.ts";
 import type { TableDefinition } from "../storage/schema.ts";
@@ -8,7 +10,12 @@ import type { Session } from "./session.ts";
 
 const FUNCTION_NAMESPACES = ["const", "map"];
 
-function definitionOf({ path, columns }: sql.CreateTable): TableDefinition {
+type Creation = sql.CreateTable | sql.CreateView;
+
+function definitionOf(
+  { path }: Creation,
+  columns: readonly sql.ColumnDeclaration[],
+): TableDefinition {
   const { offset } = path[0]!;
   const name = qualify(path);
   if (FUNCTION_NAMESPACES.some((kept) => isNamed(kept, name.namespace))) {
@@ -34,11 +41,37 @@ function definitionOf({ path, columns }: sql.CreateTable): TableDefinition {
   };
 }
 
-export async function createTable(
+export function createTable(
   session: Session,
   statement: sql.CreateTable,
 ): Promise<void> {
-  const definition = definitionOf(statement);
+  return create(session, statement, definitionOf(statement, statement.columns));
+}
+
+export async function createView(
+  session: Session,
+  statement: sql.CreateView,
+): Promise<void> {
+  const { query, text, path, columns: names } = statement;
+  // A view outlives the call, so it cannot use the call's parameters.
+  const { bound } = await session.bind((binder) => binder.query(query), []);
+  const columns = renamed(bound.columns, { name: path.at(-1)!, columns: names })
+    .map(({ name, type }, i) => ({
+      name: { text: name, offset: names[i]?.offset ?? query.offset },
+      type,
+      nullable: true,
+    }));
+  await create(session, statement, {
+    ...definitionOf(statement, columns),
+    query: text,
+  });
+}
+
+async function create(
+  session: Session,
+  statement: Creation,
+  definition: TableDefinition,
+): Promise<void> {
   const transaction = session.store.begin();
   try {
     transaction.createTable(definition);

@@ -1,0 +1,20 @@
+import { allOf, conjunctsOf } from "../expressions.ts";
+import { asJoinKey } from "../join_keys.ts";
+import type { Expression, Plan } from "../plan.ts";
+import { bottomUp } from "./rewrite.ts";
+
+/** Makes the equalities between a join's sides the keys of its hash table. */
+export function hashJoins(plan: Plan): Plan {
+  return bottomUp(plan, (node) => {
+    if (node.kind !== "join") return node;
+    const keys = [...node.keys], others: Expression[] = [];
+    for (const test of conjunctsOf(node.condition)) {
+      // The price of hashing: a key is computed for every row of its side.
+      const plain = test.kind === "lenient" ? test.args[0]! : test;
+      const key = asJoinKey(plain, node.left, node.right);
+      if (key?.operator === "=") keys.push(key);
+      else others.push(test);
+    }
+    return { ...node, keys, condition: allOf(others) };
+  });
+}
