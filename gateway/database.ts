@@ -12,6 +12,9 @@ import { type Config, IN_MEMORY } from "./config/config.ts";
 import { KEYS } from "./keys.ts";
 import { windowParameters } from "./reports/schedule.ts";
 
+// Reports mostly read the newest rows, and devices have little memory.
+const CACHE_BYTES = 8 * 1024 * 1024;
+
 /**
  * Opens the gateway's database and runs the schema on it, but only once the
  * whole configuration has been rehearsed in memory. `cleanup` closes it.
@@ -51,7 +54,8 @@ async function openExclusively(
         throw new Error(`another gateway is using ${config.db}`);
       }
     }
-    return StoredDatabase.of(cleanup.use(await open(config.db)));
+    const db = await open(config.db, { cacheBytes: CACHE_BYTES });
+    return StoredDatabase.of(cleanup.use(db));
   } catch (error) {
     throw config.source.fault(["db"], reasonOf(error));
   }

@@ -6,6 +6,7 @@ import { readConfig } from "./config/config.ts";
 import { openDatabase } from "./database.ts";
 import { startInput } from "./inputs/input.ts";
 import { Intake } from "./inputs/intake.ts";
+import { adoptMovedFiles } from "./inputs/moved.ts";
 import { KEYS } from "./keys.ts";
 import { Link } from "./link.ts";
 import { Outbox } from "./outbox/outbox.ts";
@@ -53,6 +54,7 @@ export async function startGateway(
     { db, log, signal, now: Date.now },
     outbox,
   );
+  await adoptMovedFiles(kv, config.inputs);
   const onRows = reporter.rowsArrived.bind(reporter);
   const intakes = await Promise.all(
     config.inputs.map((input) => Intake.open(input, { db, log, onRows })),

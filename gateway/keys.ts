@@ -1,4 +1,6 @@
-import type { Key } from "../src/storage/kv.ts";
+import type { Key, KvStore } from "../src/storage/kv.ts";
+
+const PAGE = 100;
 
 const key = (...parts: Key): Key => ["gateway", ...parts];
 
@@ -8,10 +10,21 @@ export const KEYS = {
   stream: key("stream"),
   /** The hash of the schema that was last run. */
   schema: key("schema"),
+  inputs: key("input"),
   input: (id: string): Key => key("input", id),
-  cursor: (report: string): Key => key("cursor", report),
+  /** Names that differ only in case fill one table at the edge. */
+  cursor: (report: string): Key => key("cursor", report.toLowerCase()),
   progress: (report: string): Key => key("progress", report),
   queueFirsts: (kind: string): Key => key(kind, "first"),
   queueNexts: (kind: string): Key => key(kind, "next"),
   queuePieces: (kind: string): Key => key(kind, "piece"),
 };
+
+export async function keysUnder(kv: KvStore, prefix: Key): Promise<Key[]> {
+  const keys: Key[] = [];
+  while (true) {
+    const page = await kv.range(prefix, { after: keys.at(-1), limit: PAGE });
+    keys.push(...page.map(({ key }) => key));
+    if (page.length < PAGE) return keys;
+  }
+}

@@ -1,6 +1,4 @@
-import { reasonOf } from "../src/platform/retry.ts";
-import { MsqlError } from "../src/types/error.ts";
-import { startGateway } from "./gateway.ts";
+import { runGateway } from "./run.ts";
 
 const USAGE = `usage: deno task gateway CONFIG
 
@@ -19,22 +17,7 @@ async function main(args: readonly string[]): Promise<number> {
     console.error("%s", `error: ${fault}\n${USAGE}`);
     return 2;
   }
-
-  // Listening first lets a signal during start-up stop it cleanly too.
-  const { promise: signalled, resolve } = Promise.withResolvers<void>();
-  Deno.addSignalListener("SIGINT", resolve);
-  Deno.addSignalListener("SIGTERM", resolve);
-  try {
-    await using _gateway = await startGateway(configFile);
-    await signalled;
-    return 0;
-  } catch (error) {
-    const text = error instanceof MsqlError
-      ? error.describe()
-      : `error: ${reasonOf(error)}`;
-    console.error("%s", text);
-    return 1;
-  }
+  return await runGateway(configFile);
 }
 
 if (import.meta.main) Deno.exit(await main(Deno.args));

@@ -14,8 +14,8 @@ interface Context {
   readonly intake: Intake;
   readonly log: Log;
   readonly signal: AbortSignal;
-  /** Called whenever there is nothing more to read for now. */
-  onIdle(): void;
+  /** Called whenever all that could be read at some moment has been stored. */
+  onCaughtUp(): void;
 }
 
 /** Stores each line of a growing NDJSON file once, until `signal` aborts. */
@@ -23,7 +23,7 @@ export async function followFile(
   path: string,
   context: Context,
 ): Promise<void> {
-  const { log, signal, onIdle } = context;
+  const { log, signal, onCaughtUp } = context;
   const changed = new Bell();
   using _watcher = watch(path, changed);
   using follower = new Follower(path, context);
@@ -32,11 +32,11 @@ export async function followFile(
   };
   const onFailure = (reason: string): void => {
     log("error", "input failed", { file: path, reason });
-    onIdle();
+    onCaughtUp();
   };
   while (!signal.aborted) {
     await keepTrying(readAll, onFailure, signal);
-    onIdle();
+    onCaughtUp();
     await changed.wait(signal, POLL_MS);
   }
 }
@@ -61,13 +61,15 @@ class Follower implements Disposable {
   readonly #path: string;
   readonly #intake: Intake;
   readonly #log: Log;
+  readonly #onCaughtUp: () => void;
   #file: OpenFile | undefined;
   #saidMissing = false;
 
-  constructor(path: string, { intake, log }: Context) {
+  constructor(path: string, { intake, log, onCaughtUp }: Context) {
     this.#path = path;
     this.#intake = intake;
     this.#log = log;
+    this.#onCaughtUp = onCaughtUp;
   }
 
   /** Does one piece of work, and tells whether more may be waiting. */
@@ -90,6 +92,8 @@ class Follower implements Disposable {
       const position = stretch.positionAfter(consumed, state);
       await this.#intake.store(file.path, lines, position);
     }
+    // A busy file has grown again by now, so no read of it may ever be empty.
+    if (stretch.reachesEnd && !isFinished) this.#onCaughtUp();
     if (!isFinal) return consumed > 0;
     const next = await findSuccessor(this.#path, file);
     return next !== undefined &&

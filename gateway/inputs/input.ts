@@ -19,10 +19,15 @@ export function startInput(
 ): RunningInput {
   switch (input.kind) {
     case "file": {
-      const { promise: caughtUp, resolve: onIdle } = Promise
+      const { promise: caughtUp, resolve: onCaughtUp } = Promise
         .withResolvers<void>();
-      const stopped = followFile(input.path, { intake, log, signal, onIdle });
-      return { caughtUp, stopped: stopped.finally(onIdle) };
+      const stopped = followFile(input.path, {
+        intake,
+        log,
+        signal,
+        onCaughtUp,
+      });
+      return { caughtUp, stopped: stopped.finally(onCaughtUp) };
     }
     case "stdin":
       return {

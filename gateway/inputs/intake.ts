@@ -14,7 +14,8 @@ import type { Line } from "./lines.ts";
 const MOST_FIELD_WARNINGS = 100;
 const ONE_A_LINE = "write each reading on one line, with no comma after it";
 
-interface IntakeState {
+/** What is stored for each input. */
+export interface IntakeState {
   readonly rejected: number;
   readonly position?: unknown;
 }

@@ -2,11 +2,10 @@ import { Buffer } from "node:buffer";
 import { readRecord, recordWrite } from "../../src/protocol/record.ts";
 import type { Key, KvStore, Mutation } from "../../src/storage/kv.ts";
 import { MsqlError } from "../../src/types/error.ts";
-import { KEYS } from "../keys.ts";
+import { KEYS, keysUnder } from "../keys.ts";
 
 const PIECE_BYTES = 64 * 1024;
 const PIECES_PER_COMMIT = 10;
-const PAGE = 100;
 
 /** The most bytes in an entry; all its pieces can be deleted in one commit. */
 export const LARGEST_ENTRY = 32 * 1024 * 1024;
@@ -123,14 +122,5 @@ export class Queue {
       keys.push(...await keysUnder(this.#kv, [...this.#pieces, entry]));
     }
     return keys.map((key) => ({ key, value: null }));
-  }
-}
-
-async function keysUnder(kv: KvStore, prefix: Key): Promise<Key[]> {
-  const keys: Key[] = [];
-  while (true) {
-    const page = await kv.range(prefix, { after: keys.at(-1), limit: PAGE });
-    keys.push(...page.map(({ key }) => key));
-    if (page.length < PAGE) return keys;
   }
 }

@@ -1,9 +1,11 @@
+import { followFile } from "../../gateway/inputs/file.ts";
 import { assert } from "../support/assert.ts";
 import { hasMosquitto, startMosquitto } from "../support/mosquitto.ts";
 import { waitFor } from "../support/wait.ts";
 import {
   configOf,
   listen,
+  memoryLog,
   ndjson,
   range,
   startIn,
@@ -18,7 +20,8 @@ function test(name, body) {
     using folder = tempFolder();
     await using broker = await startMosquitto();
     await using heard = await listen(broker.url);
-    const start = () => startIn(folder, configOf(broker.url));
+    const start = (edit = (config) => config) =>
+      startIn(folder, edit(configOf(broker.url)));
     const expect = async (count) => {
       const rows = await heard.waitForRows("all", count);
       assert.deepEqual(rows.map(([n]) => n), range(0, count));
@@ -146,4 +149,38 @@ test("rotated files with the same content each count", async (t) => {
   await using _gateway = await t.start();
   const rows = await t.heard.waitForRows("all", 7);
   assert.deepEqual(rows.map(([n]) => n), [0, 1, 0, 1, 0, 1, 2]);
+});
+
+test("a file that goes by a new path is not read again", async (t) => {
+  const names = ["in.ndjson", "moved.ndjson", "in.ndjson"];
+  t.folder.write(names[0], "");
+  for (const [n, name] of names.entries()) {
+    t.folder.rename(names[n - 1] ?? name, name);
+    t.folder.append(name, readings(n, n + 1));
+    await using _gateway = await t.start((c) => c.replace("in.ndjson", name));
+    await t.expect(n + 1);
+  }
+  t.folder.write("other.ndjson", readings(3, 9));
+  await using _gateway = await t.start((c) => c.replace("in.nd", "other.nd"));
+  await t.expect(9);
+});
+
+Deno.test("a file that grows during every commit is still caught up with", async () => {
+  using folder = tempFolder();
+  const stop = new AbortController();
+  let commits = 0;
+  const intake = {
+    store(_file, _lines, position) {
+      this.position = position;
+      if (++commits < 10) folder.append("in.ndjson", readings(0, 1));
+    },
+  };
+  folder.write("in.ndjson", readings(0, 1));
+  await followFile(folder.path("in.ndjson"), {
+    intake,
+    log: memoryLog(),
+    signal: stop.signal,
+    onCaughtUp: () => stop.abort(),
+  });
+  assert.equal(commits, 2);
 });

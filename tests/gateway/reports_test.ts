@@ -153,3 +153,17 @@ Deno.test("a backlog is reported in slices that add up", async () => {
     [20_000, 100_000],
   ]);
 });
+
+Deno.test("a report renamed only in case does not send its rows again", async () => {
+  await using db = await database([at(0, 1)]);
+  const report = { on: "r", sql: "SELECT n FROM r" };
+  await runAt(db, NOON, [{ ...report, name: "All" }], count(1));
+  await db.insert("r", [at(0, 2)]);
+  const { sent } = await runAt(
+    db,
+    NOON,
+    [{ ...report, name: "all" }],
+    count(1),
+  );
+  assert.deepEqual(sent.map(({ rows }) => rows), [[[2]]]);
+});
