@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { spreadsheetCsvWriter } from "../src/formats/csv_writer.ts";
 import { toJsonCell } from "../src/formats/json_cell.ts";
 import { createWriter } from "../src/formats/render.ts";
 import type { Writer } from "../src/formats/writer.ts";
@@ -7,28 +8,39 @@ import type { QueryResult } from "../src/types/result.ts";
 import { describeSize } from "./limits.ts";
 import { createPacer } from "./pacer.ts";
 
-const WRITERS: Record<string, (result: QueryResult) => Writer> = {
-  "application/json": envelopeWriter,
-  "text/csv": ({ columns }) => createWriter(columns, "csv"),
-  "application/x-ndjson": ({ columns }) => createWriter(columns, "ndjson"),
-  "application/ndjson": ({ columns }) => createWriter(columns, "ndjson"),
-};
+const WRITERS: Record<string, (result: QueryResult, exact: boolean) => Writer> =
+  {
+    "application/json": envelopeWriter,
+    "text/csv": ({ columns }, exact) =>
+      exact || columns.length === 0
+        ? createWriter(columns, "csv")
+        : spreadsheetCsvWriter(columns),
+    "application/x-ndjson": ({ columns }) => createWriter(columns, "ndjson"),
+    "application/ndjson": ({ columns }) => createWriter(columns, "ndjson"),
+  };
 
 /** The media types that a result can be sent as. */
 export const ANSWER_TYPES: string[] = Object.keys(WRITERS);
 
 const SLICE_ROWS = 256;
 
+interface AnswerOptions {
+  type: string;
+  /** Leaves CSV text as it is, even where a spreadsheet would run it. */
+  exact: boolean;
+  maxBytes: number;
+  signal: AbortSignal;
+}
+
 /** A result as a response, unless it comes to more than `maxBytes`. */
 export async function answer(
   result: QueryResult,
-  options: { type: string; maxBytes: number; signal: AbortSignal },
+  { type, exact, maxBytes, signal }: AnswerOptions,
 ): Promise<Response> {
-  const { type, maxBytes, signal } = options;
   const pace = createPacer(signal);
   const parts: Uint8Array[] = [];
   let size = 0;
-  for (const text of slices(result, WRITERS[type]!(result))) {
+  for (const text of slices(result, WRITERS[type]!(result, exact))) {
     size += Buffer.byteLength(text);
     if (size > maxBytes) {
       throw new MsqlError(

@@ -15,6 +15,12 @@ export interface Upload {
   readonly signal: AbortSignal;
 }
 
+export interface Appended {
+  readonly inserted: number;
+  /** The CSV rows with no value at all, if there were any. */
+  readonly skipped?: number;
+}
+
 const BATCH_ROWS = 8192;
 const ROWS_BETWEEN_PAUSES = 256;
 
@@ -23,24 +29,26 @@ export async function appendUpload(
   transaction: Transaction,
   table: Table,
   { text, format, signal }: Upload,
-): Promise<number> {
+): Promise<Appended> {
   const builder = new RowBuilder(table);
   const pace = createPacer(signal);
+  let skipped = 0;
   const records = await readRecords(text, format, {
     checkHeader: (names) => checkHeader(names, table),
     canBeEmpty: (name) => holdsStrings(name, table),
+    onEmptyRow: () => skipped++,
     pause: pace,
   });
-  let count = 0;
+  let inserted = 0;
   for await (const record of records) {
     atPlace(record, () => builder.add(record.fields));
-    if (++count % ROWS_BETWEEN_PAUSES === 0) await pace();
+    if (++inserted % ROWS_BETWEEN_PAUSES === 0) await pace();
     if (builder.length === BATCH_ROWS) {
       await transaction.append(table, builder.take());
     }
   }
   if (builder.length > 0) await transaction.append(table, builder.take());
-  return count;
+  return skipped > 0 ? { inserted, skipped } : { inserted };
 }
 
 function holdsStrings(name: string, table: Table): boolean {

@@ -25,12 +25,17 @@ export interface Collector {
   stop(): Promise<void>;
 }
 
+/** Throws if `broker` is no broker's address, without connecting. */
+export function checkBroker(broker: string): void {
+  new MqttClient({ brokers: broker }).cancel();
+}
+
 /** Stores every gateway's reports in `db`. A wrong `broker` throws at once. */
 export function startCollector(
   db: Database,
   { broker, log, prefix = DEFAULT_PREFIX }: CollectorOptions,
 ): Collector {
-  new MqttClient({ brokers: broker }).cancel();
+  checkBroker(broker);
   const context = { store: StoredDatabase.of(db).store, log, prefix };
   const stopping = new AbortController();
   const { promise: subscribed, resolve } = Promise.withResolvers<void>();

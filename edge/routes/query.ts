@@ -45,7 +45,13 @@ export function queryRoute(
       supports: ANSWER_TYPES,
       default: "application/json",
     });
-    return answer(result, { type, maxBytes: limits.resultBytes, signal });
+    const exact = c.req.query("exact") === "true";
+    return answer(result, {
+      type,
+      exact,
+      maxBytes: limits.resultBytes,
+      signal,
+    });
   };
 }
 

@@ -31,9 +31,9 @@ export function rowsRoute(db: StoredDatabase, limits: Limits): Handler {
     const transaction = db.store.begin();
     try {
       const upload = { text, format, signal: c.req.raw.signal };
-      const inserted = await appendUpload(transaction, table, upload);
+      const appended = await appendUpload(transaction, table, upload);
       await transaction.commit();
-      return c.json({ inserted });
+      return c.json(appended);
     } finally {
       await transaction.abandon();
     }

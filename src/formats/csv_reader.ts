@@ -27,12 +27,14 @@ export async function* readCsv(
   for await (const rows of csvRows(text, hasPaddedHeader(text))) {
     for (const row of rows) {
       // With a single column, an empty line is the only way to write NULL.
-      if (header?.length !== 1 && isEmptyRow(row)) continue;
-      if (!header) header = atPlace(row, () => readHeader(row, options));
-      else {yield {
-          line: row.line,
-          fields: atPlace(row, () => named(row, header!)),
-        };}
+      if (header?.length !== 1 && isEmptyRow(row)) {
+        if (header && row.values.length > 1) options.onEmptyRow?.();
+      } else if (header) {
+        const fields = atPlace(row, () => named(row, header!));
+        yield { line: row.line, fields };
+      } else {
+        header = atPlace(row, () => readHeader(row, options));
+      }
     }
     await options.pause?.();
   }

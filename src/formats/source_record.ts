@@ -18,6 +18,8 @@ export interface ReadOptions {
   checkHeader?(names: readonly string[]): void;
   /** Whether `""` in this CSV column is a value; if not, it is NULL. */
   canBeEmpty?(name: string): boolean;
+  /** Hears of a CSV row of separators only, which gives no record. */
+  onEmptyRow?(): void;
   /** Awaited now and then where a long stretch may give no record. */
   pause?(): Promise<void>;
 }

@@ -114,3 +114,19 @@ Deno.test("a client that has gone changes nothing", async () => {
   await assertProblem(edge.append(rows, {}, gone), 499, "aborted");
   assert.deepEqual(await edge.stored(), []);
 });
+
+Deno.test("CSV keeps text from running in a spreadsheet, unless exact", async () => {
+  await using edge = await openEndpoint();
+  const sql = `SELECT '=1+1' AS "@a", '-2+A1' AS b, '-2.5' AS c, -3 AS d,
+    f64 '-Infinity' AS e, NULL::str AS f`;
+  const csvFrom = async (path) =>
+    await (await edge.post(path, sql, { Accept: "text/csv" })).text();
+  assert.equal(
+    await csvFrom("/v1/query"),
+    "'@a,b,c,d,e,f\n'=1+1,'-2+A1,-2.5,-3,-Infinity,\n",
+  );
+  assert.equal(
+    await csvFrom("/v1/query?exact=true"),
+    "@a,b,c,d,e,f\n=1+1,-2+A1,-2.5,-3,-Infinity,\n",
+  );
+});

@@ -124,3 +124,9 @@ Deno.test("appends at the same time all land", async () => {
   );
   assert.equal(new Set((await edge.stored()).map(([id]) => id)).size, 50);
 });
+
+Deno.test("CSV rows with no value are counted as skipped", async () => {
+  await using edge = await openEndpoint();
+  const response = await edge.append(",\nid,note\n1,a\n,\n\n2,\n,\n");
+  assert.deepEqual(await response.json(), { inserted: 2, skipped: 2 });
+});
