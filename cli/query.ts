@@ -76,8 +76,7 @@ async function* batches(sql: string, flags: QueryFlags): AsyncIterable<Rows> {
     const { queryEndpoint } = await import("./endpoint.ts");
     yield await queryEndpoint(flags.url, sql, flags.param);
   } else {
-    const { open } = await import("../mod.ts");
-    await using db = await open(dbLocation(flags.db));
-    yield* db.stream(sql, flags.param);
+    const { queryLocally } = await import("./local_query.ts");
+    yield* queryLocally(dbLocation(flags.db), sql, flags.param);
   }
 }

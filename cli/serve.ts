@@ -32,21 +32,22 @@ export function addServeCommand(program: Command): void {
     .action(serve);
 }
 
+function loadCollector(): Promise<
+  typeof import("../edge/collector/collector.ts")
+> {
+  return import("../edge/collector/collector.ts");
+}
+
 async function serve(flags: ServeFlags): Promise<void> {
   const { host, port, broker } = flags;
   const stop = stopSignal();
   const options = optionsFromEnvironment();
   const { open } = await import("../mod.ts");
   const { startServer } = await import("../edge/server.ts");
+  if (broker !== undefined) (await loadCollector()).checkBroker(broker);
 
   await using running = new AsyncDisposableStack();
   const db = running.use(await open(dbLocation(flags.db)));
-  if (broker !== undefined) {
-    const { startCollector } = await import("../edge/collector/collector.ts");
-    const collector = startCollector(db, { broker, log });
-    running.defer(() => collector.stop());
-    collector.subscribed.then(() => log("info", "collecting"), () => {});
-  }
   running.use(startServer(db, {
     ...options,
     hostname: host,
@@ -54,6 +55,14 @@ async function serve(flags: ServeFlags): Promise<void> {
     trustLoopback: isLoopback(host),
     log,
   }));
+  // Last, as its session outlives it: the broker would go on taking reports
+  // for a server that never started.
+  if (broker !== undefined) {
+    const { startCollector } = await loadCollector();
+    const collector = startCollector(db, { broker, log });
+    running.defer(() => collector.stop());
+    collector.subscribed.then(() => log("info", "collecting"));
+  }
   await aborted(stop);
   log("info", "stopping");
 }

@@ -12,7 +12,7 @@ export interface GatewaySetup {
   readonly prefix: string;
 }
 
-const MAIN = new URL("../../gateway/main.ts", import.meta.url);
+const MAIN = new URL("./gateway_main.ts", import.meta.url);
 const PROJECT = new URL("../../deno.json", import.meta.url);
 const CONFIG = new URL("./gateway.toml", import.meta.url);
 const STOP_GRACE_MS = 5000;

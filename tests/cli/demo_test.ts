@@ -1,6 +1,7 @@
 import { listen } from "../../cli/demo/tcp.ts";
 import { assert } from "../support/assert.ts";
 import { hasMosquitto, startMosquitto } from "../support/mosquitto.ts";
+import { waitFor } from "../support/wait.ts";
 import { msql, startMsql, tempFolder } from "./process.ts";
 
 async function assertDemoPasses(...args) {
@@ -47,4 +48,16 @@ Deno.test("the demo names a broker that fails, and not its password", async () =
   assert.equal(code, 1);
   assert.match(stderr, /^error: cannot use the broker at mqtt:\/\/127/);
   assert.doesNotMatch(stdout + stderr, /hush/);
+});
+
+Deno.test("the gateways of a killed demo stop, and remove their files", async () => {
+  await using folder = await tempFolder();
+  await using demo = startMsql(["demo", "--seconds", "60", "--port", "0"], {
+    env: { TMPDIR: folder.path },
+  });
+  await demo.printed(/\d+ \/ \d+/);
+  const files = () => [...Deno.readDirSync(folder.path)];
+  assert.equal(files().length, 1);
+  await demo.stop("SIGKILL");
+  await waitFor("the gateways to go", () => files().length === 0);
 });

@@ -79,3 +79,20 @@ Deno.test("a wrong call exits 2", async () => {
     assert.match(stderr, message);
   }));
 });
+
+Deno.test("a missing database is named, and not made in vain", async () => {
+  await using folder = await tempFolder();
+  await Promise.all([
+    ["SELECT 1", 0, /^$/],
+    ["SELECT * FROM t", 1, /"t": there is no database "typo.db"/],
+    ["SELECT 1; INSERT INTO t VALUES (1)", 1, /there is no database/],
+    ["CREATE TABLE (", 1, /\^/],
+  ].map(async ([sql, exitCode, message]) => {
+    const { code, stderr } = await msql(["query", "--db", "typo.db", sql], {
+      cwd: folder.path,
+    });
+    assert.equal(code, exitCode);
+    assert.match(stderr, message);
+  }));
+  assert.deepEqual([...Deno.readDirSync(folder.path)], []);
+});

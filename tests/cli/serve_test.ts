@@ -69,3 +69,14 @@ Deno.test("serve --broker says when it is collecting", async () => {
   await server.printed(/info collecting/);
   assert.equal((await server.stop()).code, 0);
 });
+
+Deno.test("serve makes no database if --broker is wrong", async () => {
+  await using folder = await tempFolder();
+  const { code, stderr } = await msql(
+    ["serve", "--port", "0", "--broker", "mqtt://127.0.0.1:99999"],
+    { cwd: folder.path },
+  );
+  assert.equal(code, 1);
+  assert.match(stderr, /^error: .*broker/);
+  assert.deepEqual([...Deno.readDirSync(folder.path)], []);
+});

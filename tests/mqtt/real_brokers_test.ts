@@ -1,28 +1,10 @@
-import { Aedes } from "aedes";
+import { startBroker as startAedes } from "../../cli/demo/broker.ts";
 import { MqttClient } from "../../src/mqtt/mod.ts";
 import { assert } from "../support/assert.ts";
 import { hasMosquitto, startMosquitto } from "../support/mosquitto.ts";
 import { waitFor } from "../support/wait.ts";
 import { cuttingProxy, listen } from "./support/cutting_proxy.ts";
 import { read, text } from "./support/scripted_broker.ts";
-
-async function startAedes() {
-  const aedes = await Aedes.createBroker();
-  const server = await listen((socket) => {
-    // aedes stalls unless one read() returns all that is buffered, and this
-    // runtime's returns one chunk.
-    const read = socket.read.bind(socket);
-    socket.read = (size) => read(size ?? (socket.readableLength || undefined));
-    aedes.handle(socket);
-  });
-  return {
-    ...server,
-    async [Symbol.asyncDispose]() {
-      await new Promise((resolve) => aedes.close(resolve));
-      await server[Symbol.asyncDispose]();
-    },
-  };
-}
 
 const open = ({ url }, options) =>
   new MqttClient({
