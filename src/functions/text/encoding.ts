@@ -3,7 +3,12 @@ import { decodeHex, encodeHex } from "@std/encoding/hex";
 import { packBytes, unpackBytes } from "../../types/bytes.ts";
 import { MsqlError, quoted } from "../../types/error.ts";
 import { checkValueLength } from "../../types/limits.ts";
+import type { Value } from "../../types/value.ts";
 import { overload, type ScalarFunction } from "../declaration.ts";
+import { library } from "../library.ts";
+import { forTextAndBytes, type Scalar } from "./arguments.ts";
+
+const hashing = library(() => import("node:crypto"));
 
 function toHex(bytes: string): string {
   checkValueLength(bytes.length * 2);
@@ -35,6 +40,19 @@ function fromBase64(text: string): string {
   });
 }
 
+function digest(algorithm: string): Scalar[] {
+  return forTextAndBytes((type) => [{
+    parameters: [type],
+    returns: "str",
+    implement() {
+      const { createHash } = hashing();
+      const encoding = type === "str" ? "utf8" : "latin1";
+      return (value: Value) =>
+        createHash(algorithm).update(value as string, encoding).digest("hex");
+    },
+  }]);
+}
+
 export const ENCODING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
@@ -63,5 +81,21 @@ export const ENCODING: readonly ScalarFunction[] = [
     description: "Reads padded base64, with no white space in it, as bytes.",
     example: ["SELECT BASE64_DECODE('wP8=')", "x'c0ff'"],
     signatures: [overload(["str"], "bstr", fromBase64)],
+  },
+  {
+    kind: "scalar",
+    name: "MD5",
+    description:
+      "The MD5 digest of bytes, or of text in UTF-8, as 32 hexadecimal digits.",
+    example: ["SELECT LEFT(MD5('ZG-1234'), 8)", "'c1657d0c'"],
+    signatures: digest("md5"),
+  },
+  {
+    kind: "scalar",
+    name: "SHA256",
+    description:
+      "The SHA-256 digest of bytes, or of text in UTF-8, as 64 hexadecimal digits.",
+    example: ["SELECT LEFT(SHA256('ZG-1234'), 8)", "'b8235dfc'"],
+    signatures: digest("sha256"),
   },
 ];

@@ -77,8 +77,19 @@ export const FORMATTING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "FORMAT",
-    description:
-      "Fills a template: %s takes text, %f a float, %t a bool, and %d, %x, %o or %b an integer in base 10, 16, 8 or 2. %% is a percent sign.",
+    description: "Fills each `%` field of a template with the next argument.",
+    notes: "| Field | Takes |\n" +
+      "|---|---|\n" +
+      "| `%s` | text |\n" +
+      "| `%d`, `%x`, `%o`, `%b` | an integer, for base 10, 16, 8 or 2 |\n" +
+      "| `%f` | a float, for its shortest exact form |\n" +
+      "| `%t` | a bool |\n" +
+      "| `%%` | nothing; it writes `%` |\n" +
+      "\n" +
+      "Any other field, an argument of another type and a missing " +
+      "argument are errors; spare arguments are ignored. Fields have no " +
+      "width or precision: use `LPAD` and `ROUND`. One NULL argument " +
+      "makes the result NULL.",
     example: [
       "SELECT FORMAT('%s at %f%%, fault 0x%x', 'tank', 12.5, 3054)",
       "'tank at 12.5%, fault 0xbee'",

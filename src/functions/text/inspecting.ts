@@ -26,11 +26,22 @@ function characterOf(code: Int64): string {
   );
 }
 
+function byteAt(bytes: string, index: Int64): number {
+  if (index >= 0 && index < bytes.length) {
+    return bytes.charCodeAt(Number(index));
+  }
+  throw invalidArgument(
+    `there is no byte at index ${index}`,
+    `the first is at 0, and the length is ${bytes.length}`,
+  );
+}
+
 export const INSPECTING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "LENGTH",
-    description: "Counts the characters of text, or the bytes of bytes.",
+    aliases: ["LEN"],
+    description: "Counts the characters in a `str`, or the bytes in a `bstr`.",
     example: ["SELECT LENGTH('Šibenik'), LENGTH(x'c0ffee')", "7 | 3"],
     total: true,
     signatures: [
@@ -50,7 +61,7 @@ export const INSPECTING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "OCTET_LENGTH",
-    description: "Counts bytes; for text, those of its UTF-8 form.",
+    description: "The size in bytes; text is measured in UTF-8.",
     example: ["SELECT OCTET_LENGTH('go 🚚')", "7"],
     total: true,
     signatures: [
@@ -82,7 +93,10 @@ export const INSPECTING: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "POSITION",
     description:
-      "Where the first argument occurs in the second, from 1, or else 0. A third is where to start looking; -1 is the last character.",
+      "Where the first argument occurs in the second, counting from 1; 0 if it does not.",
+    notes: "A third argument says where the search begins: 1 is the first " +
+      "character and -1 the last. The search always runs forward. If no " +
+      "character is at that place, as at 0, the answer is 0.",
     example: [
       "SELECT POSITION('/' IN 'fleet/7/gps'), POSITION('/', 'fleet/7/gps', -4)",
       "6 | 8",
@@ -101,7 +115,8 @@ export const INSPECTING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "STRPOS",
-    description: "POSITION with the text first and what to find second.",
+    aliases: ["INSTR"],
+    description: "As `POSITION`, with the text first and what to find second.",
     example: ["SELECT STRPOS('fleet/7/gps', 'gps')", "9"],
     total: true,
     signatures: forTextAndBytes((type) => [
@@ -113,7 +128,8 @@ export const INSPECTING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "STRCMP",
-    description: "Orders two values as < does, and answers -1, 0 or 1.",
+    description:
+      "Compares by code point, or by byte: -1 if the first comes earlier, 1 if later, 0 if neither.",
     example: ["SELECT STRCMP('bus', 'van'), STRCMP(x'02', x'01ff')", "-1 | 1"],
     total: true,
     signatures: forTextAndBytes((type) => [
@@ -124,16 +140,26 @@ export const INSPECTING: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "CHR",
     description: "Turns a code point into its character.",
+    notes: "A surrogate, or a number outside 0 to 1114111, is an error.",
     example: ["SELECT CHR(176) || 'C'", "'°C'"],
     signatures: [overload(["i64"], "str", characterOf)],
   },
   {
     kind: "scalar",
     name: "ORD",
-    aliases: ["ASCII"],
+    aliases: ["ASCII", "UNICODE"],
     description: "The code point that the text begins with; 0 if it is empty.",
     example: ["SELECT ORD('°C'), ORD('')", "176 | 0"],
     total: true,
     signatures: [overload(["str"], "i64", (text) => text.codePointAt(0) ?? 0)],
+  },
+  {
+    kind: "scalar",
+    name: "GET_BYTE",
+    description: "The byte at an index, as a number from 0 to 255.",
+    notes:
+      "Indexes count from 0, as in PostgreSQL. One outside the value is an error.",
+    example: ["SELECT GET_BYTE(x'410c1af8', 2)", "26"],
+    signatures: [overload(["bstr", "i64"], "i64", byteAt)],
   },
 ];

@@ -72,6 +72,8 @@ export const JOINING: readonly ScalarFunction[] = [
     name: "||",
     description:
       "Joins text or bytes. Beside text, a value of another type is written as text.",
+    notes: "A NULL on either side makes the result NULL; `CONCAT` skips it " +
+      "instead.",
     example: ["SELECT 'bus ' || 7, x'01' || x'ff'", "'bus 7' | x'01ff'"],
     signatures: [
       ...forTextAndBytes((type) => [overload([type, type], type, append)]),
@@ -83,6 +85,7 @@ export const JOINING: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "CONCAT",
     description: "Writes values of any types as one text, skipping NULLs.",
+    notes: "Bytes are read as UTF-8, and are an error if they are not.",
     example: ["SELECT CONCAT(12.5, NULL, ' V')", "'12.5 V'"],
     acceptsNull: true,
     signatures: [{
@@ -98,7 +101,10 @@ export const JOINING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "CONCAT_WS",
-    description: "As CONCAT, with the first argument between the others.",
+    description:
+      "As `CONCAT`, with the first argument as a separator between the others.",
+    notes: "A skipped NULL gets no separator. A NULL separator counts as an " +
+      "empty one.",
     example: ["SELECT CONCAT_WS('/', 'fleet', NULL, 7)", "'fleet/7'"],
     acceptsNull: true,
     signatures: [{
@@ -115,7 +121,7 @@ export const JOINING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "REPEAT",
-    description: "Puts n copies end to end.",
+    description: "Puts n copies end to end. A negative n is an error.",
     example: ["SELECT REPEAT('=-', 3)", "'=-=-=-'"],
     signatures: forTextAndBytes((type) => [
       overload([type, "i64"], type, repeat),
@@ -125,7 +131,10 @@ export const JOINING: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "LPAD",
     description:
-      "Brings a value to a length, with spaces (zeros, for bytes) or the third argument in front. A longer value loses its end.",
+      "Brings a value to an exact length, by filling in front or by cutting off its end.",
+    notes: "The filling is the third argument, over and over; by default a " +
+      "space, or `x'00'` for bytes. An empty filling adds nothing. A " +
+      "negative length is an error.",
     example: [
       "SELECT LPAD('42', 5, '0'), LPAD('engine', 3)",
       "'00042' | 'eng'",
@@ -135,7 +144,7 @@ export const JOINING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "RPAD",
-    description: "As LPAD, but fills behind the value.",
+    description: "As `LPAD`, but fills behind the value.",
     example: ["SELECT RPAD('rpm', 6, '.')", "'rpm...'"],
     signatures: padding((text, filling) => text + filling),
   },

@@ -4,15 +4,15 @@ import { quoted } from "../../types/error.ts";
 import { invalidArgument } from "./arguments.ts";
 import { beforeLast, countCharacters } from "./characters.ts";
 import { finderOf } from "./finder.ts";
-import { checkPatternLength, checkWork } from "./pattern_limits.ts";
+import { checkPatternLength } from "./pattern_limits.ts";
+import {
+  type Segment,
+  type Step,
+  wildcardsAfter,
+  wildcardsAt,
+} from "./wildcards.ts";
 
 export type TextTest = (text: string) => boolean;
-
-/** The characters between two `%`, with `null` for each `_`. */
-type Segment = (string | null)[];
-
-/** Where a match ends, or -1. */
-type Step = (text: string, from: number) => number;
 
 /** A pattern's characters, each with whether it came after the escape. */
 export function* charactersOf(
@@ -38,11 +38,6 @@ export function* charactersOf(
   }
 }
 
-/** A character as any regular expression reads it literally. */
-export function literally(text: string): string {
-  return text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
-}
-
 /** Lower case that keeps one character for one, whatever its neighbours. */
 function foldCase(text: string): string {
   if (!/[İΣς]/.test(text)) return text.toLowerCase();
@@ -50,7 +45,9 @@ function foldCase(text: string): string {
 }
 
 function stepOf(segment: Segment, isAnchored: boolean): Step {
-  if (segment.includes(null)) return wildcardStep(segment, isAnchored);
+  if (segment.includes(null)) {
+    return isAnchored ? wildcardsAt(segment) : wildcardsAfter(segment);
+  }
   const literal = segment.join("");
   if (isAnchored) {
     return (text, from) =>
@@ -60,17 +57,6 @@ function stepOf(segment: Segment, isAnchored: boolean): Step {
   return (text, from) => {
     const at = find(text, from);
     return at < 0 ? -1 : at + literal.length;
-  };
-}
-
-// With no choice and no repetition in it, a RegExp has nothing to backtrack to.
-function wildcardStep(segment: Segment, isAnchored: boolean): Step {
-  const source = segment.map((one) => one === null ? "." : literally(one));
-  const expression = new RegExp(source.join(""), isAnchored ? "suy" : "sug");
-  return (text, from) => {
-    if (!isAnchored) checkWork(segment.length, text);
-    expression.lastIndex = from;
-    return expression.test(text) ? expression.lastIndex : -1;
   };
 }
 
@@ -95,10 +81,9 @@ function testOf([first, ...others]: Segment[]): TextTest {
 function segmentsOf(pattern: string, escape: string): Segment[] {
   const segments: Segment[] = [[]];
   for (const [character, isEscaped] of charactersOf(pattern, escape)) {
-    if (character === "%" && !isEscaped) segments.push([]);
-    else {segments.at(-1)!.push(
-        character === "_" && !isEscaped ? null : character,
-      );}
+    const wildcard = isEscaped ? undefined : character;
+    if (wildcard === "%") segments.push([]);
+    else segments.at(-1)!.push(wildcard === "_" ? null : character);
   }
   return segments;
 }

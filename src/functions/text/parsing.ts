@@ -47,6 +47,8 @@ export const PARSING: readonly ScalarFunction[] = [
     name: "PARSE_BOOL",
     description:
       "Reads true or false, in any case. White space may surround it.",
+    notes:
+      "Any other text is an error. `TRY_CAST` never fails, and reads more spellings.",
     example: ["SELECT PARSE_BOOL(' False')", "false"],
     signatures: [overload(["str"], "bool", toBool)],
   },
@@ -55,14 +57,17 @@ export const PARSING: readonly ScalarFunction[] = [
     name: "PARSE_INT",
     description:
       "Reads decimal digits with an optional sign. White space may surround them.",
+    notes:
+      "Any other text, or a number beyond `i64`, is an error. `TRY_CAST` never fails.",
     example: ["SELECT PARSE_INT('-040 ')", "-40"],
     signatures: [overload(["str"], "i64", toInteger)],
   },
   {
     kind: "scalar",
     name: "PARSE_FLOAT",
-    description:
-      "As PARSE_INT, with an optional fraction. For an exponent, cast to f64.",
+    description: "As `PARSE_INT`, with an optional fraction.",
+    notes: "A digit must come before the point. To read `.5` or `1e3`, cast " +
+      "to `f64`.",
     example: ["SELECT PARSE_FLOAT('+13.80')", "13.8"],
     signatures: [overload(["str"], "f64", toFloat)],
   },

@@ -6,7 +6,7 @@ export const PATTERN_LIMITS = {
   length: 10_000,
   /** Steps of a compiled pattern, with its repetitions written out. */
   steps: 50_000,
-  /** A pattern's steps times the length of the text that it searches. */
+  /** A pattern's steps (32 characters, in LIKE) times the text's length. */
   work: 500_000_000,
   /** Milliseconds to replace every match in one value. */
   replacingTime: 5_000,

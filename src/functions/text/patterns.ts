@@ -56,7 +56,9 @@ export const PATTERNS: readonly ScalarFunction[] = [
     operator: true,
     name: "LIKE",
     description:
-      "Matches the whole text: % is any run of characters and _ is any one. A backslash, or the ESCAPE character, makes the next one plain.",
+      "Matches the whole text: `%` is any run of characters and `_` is any one.",
+    notes: "A backslash, or the `ESCAPE` character, makes the next character " +
+      "plain. A pattern of any kind may be 10,000 UTF-16 units long.",
     example: [
       "SELECT 'ZG-1234' LIKE 'Z_-%', '50%' LIKE '%!%' ESCAPE '!'",
       "true | true",
@@ -70,7 +72,7 @@ export const PATTERNS: readonly ScalarFunction[] = [
     kind: "scalar",
     operator: true,
     name: "ILIKE",
-    description: "As LIKE, but capitals and small letters are the same.",
+    description: "As `LIKE`, but capitals and small letters are the same.",
     example: ["SELECT 'Šibenik' ILIKE 'ši%'", "true"],
     signatures: predicate("str", () => compileIlike),
   },
@@ -79,15 +81,30 @@ export const PATTERNS: readonly ScalarFunction[] = [
     operator: true,
     name: "SIMILAR TO",
     description:
-      "As LIKE, with | * + ? {m,n} ( ) and [ ] as in a regular expression.",
+      "As `LIKE`, with the alternatives, groups, repeats and brackets of a regular expression.",
+    notes: "`|`, `*`, `+`, `?`, `{m,n}`, `( )` and `[ ]` are special; `.`, " +
+      "`^` and `$` are not.",
     example: ["SELECT 'ZG-1234' SIMILAR TO '(ZG|ST)-[0-9]{3,4}'", "true"],
     signatures: predicate("str", similarCompiler),
   },
   {
     kind: "scalar",
     name: "REGEXP_LIKE",
-    description:
-      "Whether an RE2 regular expression occurs in the text. Flags: i ignores case, c heeds it, m or n matches by line, p keeps . off newlines, w puts ^ and $ at lines, s does neither, l or q is literal.",
+    aliases: ["REGEXP_MATCHES"],
+    description: "Whether a regular expression matches anywhere in the text.",
+    notes: "The syntax is RE2's: no look-around and no back-references, so a " +
+      "search takes linear time. By default `.` matches a line break, " +
+      "and `^` and `$` match only at the ends of the text. A third " +
+      "argument holds flags:\n" +
+      "\n" +
+      "| Flag | Effect |\n" +
+      "|---|---|\n" +
+      "| `i`, `c` | ignore case, or heed it |\n" +
+      "| `p` | `.` does not match a line break |\n" +
+      "| `w` | `^` and `$` match at each line |\n" +
+      "| `m`, `n` | both `p` and `w` |\n" +
+      "| `s` | neither `p` nor `w` |\n" +
+      "| `l`, `q` | the pattern is plain text |",
     example: ["SELECT REGEXP_LIKE('Fault P0301', 'p\\d{4}', 'i')", "true"],
     signatures: withOptional(["str", "str"], ["str"], "bool", () => {
       const compiled = regexCompiler();
@@ -99,7 +116,10 @@ export const PATTERNS: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "REGEXP_EXTRACT",
     description:
-      "The first match, or its nth group; empty if there is none. Flags come last.",
+      "The first match of a regular expression, or its nth group; empty if there is none.",
+    notes:
+      "Group 0 is the whole match. The flags of `REGEXP_LIKE` may follow " +
+      "the group.",
     example: [
       "SELECT REGEXP_EXTRACT('rpm=900 temp=81', 'temp=(\\d+)', 1)",
       "'81'",
@@ -114,7 +134,12 @@ export const PATTERNS: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "REGEXP_REPLACE",
     description:
-      "Replaces the first match, or with the flag g every match. In the replacement, \\1 to \\9 are groups, \\0 or \\& is the match and \\\\ is a backslash.",
+      "Replaces the first match of a regular expression, or with the flag `g` every match.",
+    notes:
+      "In the replacement, `\\1` to `\\9` are groups, `\\0` or `\\&` is the " +
+      "match and `\\\\` is a backslash. The other flags are those of " +
+      "`REGEXP_LIKE`. With `g`, each match begins a new search, and a " +
+      "value that takes over 5 seconds is an error.",
     example: [
       "SELECT REGEXP_REPLACE('a=1 b=2', '(\\w)=(\\d)', '\\2\\1', 'g')",
       "'1a 2b'",

@@ -5,7 +5,6 @@ import { limitExceeded } from "../../types/limits.ts";
 import { library } from "../library.ts";
 import { invalidArgument } from "./arguments.ts";
 import { TextBuilder } from "./builder.ts";
-import { literally } from "./like.ts";
 import { checkWork, PATTERN_LIMITS } from "./pattern_limits.ts";
 
 export const regexEngine = library(() => import("re2js"));
@@ -23,6 +22,11 @@ const NEWLINE_MODES = new Map([
   ["p", ""],
   ["w", "sm"],
 ]);
+
+/** A regular expression that matches just this text. */
+export function literally(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
+}
 
 function readFlags(
   { RE2JS }: Engine,

@@ -97,6 +97,7 @@ export const REWRITING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "LOWER",
+    aliases: ["LCASE"],
     description: "Writes text in small letters, by Unicode's rules.",
     example: ["SELECT LOWER('ČAKOVEC')", "'čakovec'"],
     signatures: [overload(["str"], "str", lower)],
@@ -104,6 +105,7 @@ export const REWRITING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "UPPER",
+    aliases: ["UCASE"],
     description: "Writes text in capitals, by Unicode's rules.",
     example: ["SELECT UPPER('Straße')", "'STRASSE'"],
     signatures: [overload(["str"], "str", upper)],
@@ -123,7 +125,9 @@ export const REWRITING: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "REPLACE",
     description:
-      "Puts the third argument wherever the second occurs. An empty one occurs nowhere.",
+      "Puts the third argument wherever the second occurs in the first.",
+    notes: "It works from left to right and does not search what it has put " +
+      "in. Searching for an empty value changes nothing.",
     example: ["SELECT REPLACE('fleet/7/gps', '/', '::')", "'fleet::7::gps'"],
     signatures: forTextAndBytes((type) => [
       overload([type, type, type], type, replace),
@@ -133,7 +137,10 @@ export const REWRITING: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "TRANSLATE",
     description:
-      "Swaps characters one for one: the second argument lists the old, the third as many new.",
+      "Swaps characters one for one: the second argument lists the old, the third the new.",
+    notes:
+      "Unlike in PostgreSQL, lists of different lengths are an error. If " +
+      "a character is listed twice, its first place counts.",
     example: ["SELECT TRANSLATE('1.234,5', '.,', ',.')", "'1,234.5'"],
     signatures: [
       statefulOverload(["str", "str", "str"], "str", () => {

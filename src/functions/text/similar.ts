@@ -1,4 +1,5 @@
-import { charactersOf, literally } from "./like.ts";
+import { charactersOf } from "./like.ts";
+import { literally } from "./regex.ts";
 
 const OUTSIDE_BRACKETS = new Map([
   ["%", "(?:.*)"],

@@ -91,7 +91,10 @@ export const SLICING: readonly ScalarFunction[] = [
     name: "SUBSTRING",
     aliases: ["SUBSTR"],
     description:
-      "The part from a position on, up to an optional length. 1 is the first character and -1 the last; where there is none, as at 0, the part is empty.",
+      "The part that begins at a position and runs to the end, or for a given length.",
+    notes: "Position 1 is the first character and -1 the last. If no " +
+      "character is there, the part is empty; unlike in PostgreSQL, that " +
+      "holds for position 0 too. A negative length is an error.",
     example: [
       "SELECT SUBSTRING('ZG-1234-AB', 4, 4), SUBSTRING('ZG-1234-AB' FROM -2)",
       "'1234' | 'AB'",
@@ -106,7 +109,8 @@ export const SLICING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "LEFT",
-    description: "Keeps the first n characters; -n drops the last n instead.",
+    description:
+      "Keeps the first n characters or bytes; -n drops the last n instead.",
     example: ["SELECT LEFT('ZG-1234', 2), LEFT('80 km', -3)", "'ZG' | '80'"],
     total: true,
     signatures: forTextAndBytes((type) => [
@@ -116,7 +120,8 @@ export const SLICING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "RIGHT",
-    description: "Keeps the last n characters; -n drops the first n instead.",
+    description:
+      "Keeps the last n characters or bytes; -n drops the first n instead.",
     example: ["SELECT RIGHT('80 km', 2), RIGHT('ZG-12', -3)", "'km' | '12'"],
     total: true,
     signatures: forTextAndBytes((type) => [
@@ -128,6 +133,8 @@ export const SLICING: readonly ScalarFunction[] = [
     name: "SPLIT_PART",
     description:
       "The nth field between delimiters, from 1; empty if there is no such field.",
+    notes: "An empty delimiter leaves the text as one field. Unlike in " +
+      "PostgreSQL, a negative n is an error.",
     example: ["SELECT SPLIT_PART('fleet/7/gps', '/', 2)", "'7'"],
     signatures: [overload(["str", "str", "i64"], "str", splitPart)],
   },
@@ -136,7 +143,10 @@ export const SLICING: readonly ScalarFunction[] = [
     name: "BTRIM",
     aliases: ["TRIM"],
     description:
-      "Strips both ends of spaces (of zeros, for bytes), or of any character in the second argument.",
+      "Strips spaces from both ends, or any of the characters in the second argument.",
+    notes: "Tabs and line breaks stay unless you list them. From bytes it " +
+      "strips `x'00'` by default. The standard form, `TRIM([LEADING | " +
+      "TRAILING | BOTH] [characters] FROM text)`, works too.",
     example: ["SELECT BTRIM('[42]', '[]'), TRIM(' idle ')", "'42' | 'idle'"],
     total: true,
     signatures: trimming((text, unwanted) =>
@@ -146,7 +156,7 @@ export const SLICING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "LTRIM",
-    description: "As BTRIM, at the start only.",
+    description: "As `BTRIM`, at the start only.",
     example: ["SELECT LTRIM('00700', '0')", "'700'"],
     total: true,
     signatures: trimming(trimStart),
@@ -154,7 +164,7 @@ export const SLICING: readonly ScalarFunction[] = [
   {
     kind: "scalar",
     name: "RTRIM",
-    description: "As BTRIM, at the end only.",
+    description: "As `BTRIM`, at the end only.",
     example: ["SELECT RTRIM(x'00070000')", "x'0007'"],
     total: true,
     signatures: trimming(trimEnd),
