@@ -102,7 +102,7 @@ export const JOINING: readonly ScalarFunction[] = [
     kind: "scalar",
     name: "CONCAT_WS",
     description:
-      "As `CONCAT`, with the first argument as a separator between the others.",
+      "As `CONCAT`, but takes a separator first and puts it between the values.",
     notes: "A skipped NULL gets no separator. A NULL separator counts as an " +
       "empty one.",
     example: ["SELECT CONCAT_WS('/', 'fleet', NULL, 7)", "'fleet/7'"],
