@@ -4,10 +4,7 @@ import {
   dateOf,
   dayNumberOf,
 } from "../../types/calendar.ts";
-import { add, multiply } from "../../types/int64.ts";
 import {
-  checkedEpoch,
-  MICROS_PER_SECOND,
   microsOfSecond,
   SECONDS_PER_DAY,
   wholeSeconds,
@@ -27,11 +24,6 @@ export function isoWeekdayOf(dayNumber: number): number {
 export function isoYearStart(isoYear: number): number {
   const fourth = dayNumberOf(isoYear, 1, 4);
   return fourth - isoWeekdayOf(fourth) + 1;
-}
-
-/** Refuses a second outside the years 1 to 9999. */
-export function instantOf(second: number, micros = 0): Int64 {
-  return add(multiply(checkedEpoch(second), MICROS_PER_SECOND), micros);
 }
 
 /** Works out only the fields that are read. */
