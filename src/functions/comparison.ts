@@ -1,6 +1,7 @@
-// The comparison operators and NOT.
+// The comparison operators, NOT, GREATEST and LEAST.
 import { type DataType, familyOf } from "../types/data_type.ts";
 import { comparatorOf } from "../types/order.ts";
+import type { Value } from "../types/value.ts";
 import {
   overload,
   type ScalarBody,
@@ -47,6 +48,21 @@ function comparison(
         implement: ({ types }) => implement(types[0]!),
       },
     ],
+  };
+}
+
+/** Of any number of values, the greatest, or with a sign of -1 the least. */
+function extreme(sign: 1 | -1): Signature<ScalarBody> {
+  return {
+    parameters: ["T"],
+    variadic: true,
+    returns: "T",
+    implement: ({ types }) => {
+      const compare = comparatorOf(types[0]!);
+      const better = (a: Value, b: Value): Value =>
+        a === null || (b !== null && sign * compare(b, a) > 0) ? b : a;
+      return types.length === 2 ? better : (...all) => all.reduce(better);
+    },
   };
 }
 
@@ -120,5 +136,27 @@ export const COMPARISON: readonly ScalarFunction[] = [
     description: "The opposite truth value.",
     example: ["SELECT NOT 1 > 2", "true"],
     signatures: [{ ...overload(["bool"], "bool", (a) => !a), inline: "!" }],
+  },
+  {
+    kind: "scalar",
+    total: true,
+    acceptsNull: true,
+    returnsNull: true,
+    name: "GREATEST",
+    aliases: ["MAXIMUM"],
+    description: "The greatest argument. NULL only if every argument is.",
+    example: ["SELECT GREATEST(3, NULL, 4.5)", "4.5"],
+    signatures: [extreme(1)],
+  },
+  {
+    kind: "scalar",
+    total: true,
+    acceptsNull: true,
+    returnsNull: true,
+    name: "LEAST",
+    aliases: ["MINIMUM"],
+    description: "The least argument. NULL only if every argument is.",
+    example: ["SELECT LEAST('van', NULL, 'bus')", "'bus'"],
+    signatures: [extreme(-1)],
   },
 ];
