@@ -3,6 +3,7 @@ import * as int64 from "../types/int64.ts";
 import { checkedInstant } from "../types/time.ts";
 import type { Int64 } from "../types/value.ts";
 import { overload, type ScalarFunction } from "./declaration.ts";
+import { finite } from "./maths/domain.ts";
 
 function wholeMicros(micros: number): Int64 {
   if (!(Math.abs(micros) < 2 ** 63)) throw int64.outOfRange();
@@ -12,13 +13,6 @@ function wholeMicros(micros: number): Int64 {
 function divisor(value: number): number {
   if (value === 0) throw int64.divisionByZero();
   return value;
-}
-
-/** Finite operands never give an infinity in silence. */
-function finite(result: number, a: number, b: number): number {
-  if (Math.abs(result) !== Infinity) return result;
-  if (Number.isFinite(a) && Number.isFinite(b)) throw int64.outOfRange();
-  return result;
 }
 
 export const ARITHMETIC: readonly ScalarFunction[] = [

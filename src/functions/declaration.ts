@@ -101,12 +101,16 @@ export interface WindowPosition {
   readonly frameStart: number;
   readonly frameEnd: number;
   argument(index: number, row: number): Value;
+  /** The row so many steps away, which may lie outside the partition. */
+  rowAway(from: number, steps: number): number;
 }
 
 export type WindowBody = (position: WindowPosition) => Value;
 
 export interface WindowFunction extends Overloaded<WindowBody> {
   readonly kind: "window";
+  /** It gives its first argument's value in another row, so it can IGNORE NULLS. */
+  readonly readsRows?: boolean;
 }
 
 export type TableBody = (...args: Value[]) => Iterable<Batch>;

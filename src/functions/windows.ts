@@ -28,7 +28,7 @@ function neighbour(direction: 1 | -1): Signature<WindowBody>[] {
   ): ReturnType<WindowBody> => {
     const steps = given > 1 ? position.argument(1, position.row) : 1;
     if (steps === null) return null;
-    const row = position.row + direction * Number(steps);
+    const row = position.rowAway(position.row, direction * Number(steps));
     if (row >= 0 && row < position.partitionSize) {
       return position.argument(0, row);
     }
@@ -45,8 +45,10 @@ function neighbour(direction: 1 | -1): Signature<WindowBody>[] {
 
 function inFrame(
   position: WindowPosition,
-  row: number,
+  from: number,
+  steps: number,
 ): ReturnType<WindowBody> {
+  const row = position.rowAway(from, steps);
   const isInside = row >= position.frameStart && row < position.frameEnd;
   return isInside ? position.argument(0, row) : null;
 }
@@ -128,6 +130,7 @@ export const WINDOWS: readonly WindowFunction[] = [
   {
     kind: "window",
     name: "LAG",
+    readsRows: true,
     description:
       "The value 1 or n rows earlier; where there is none, NULL or the default.",
     example: example("x - LAG(x)", "NULL", "10", "0", "10"),
@@ -136,6 +139,7 @@ export const WINDOWS: readonly WindowFunction[] = [
   {
     kind: "window",
     name: "LEAD",
+    readsRows: true,
     description:
       "The value 1 or n rows later; where there is none, NULL or the default.",
     example: example("LEAD(x, 2, 0)", "20", "30", "0", "0"),
@@ -144,26 +148,29 @@ export const WINDOWS: readonly WindowFunction[] = [
   {
     kind: "window",
     name: "FIRST_VALUE",
+    readsRows: true,
     description: "The value in the first row of the frame.",
     example: example("FIRST_VALUE(x)", "10", "10", "10", "10"),
-    signatures: [windowed(["T"], "T", (p) => inFrame(p, p.frameStart))],
+    signatures: [windowed(["T"], "T", (p) => inFrame(p, p.frameStart - 1, 1))],
   },
   {
     kind: "window",
     name: "LAST_VALUE",
+    readsRows: true,
     description:
       "The value in the last row of the frame, which by default ends at this row's ties.",
     example: example("LAST_VALUE(x)", "10", "20", "20", "30"),
-    signatures: [windowed(["T"], "T", (p) => inFrame(p, p.frameEnd - 1))],
+    signatures: [windowed(["T"], "T", (p) => inFrame(p, p.frameEnd, -1))],
   },
   {
     kind: "window",
     name: "NTH_VALUE",
+    readsRows: true,
     description: "The value in row n of the frame, from 1.",
     example: example("NTH_VALUE(x, 2)", "NULL", "20", "20", "20"),
     signatures: [windowed(["T", "i64"], "T", (p) => {
       const n = positive(p, 1);
-      return n === null ? null : inFrame(p, p.frameStart + n - 1);
+      return n === null ? null : inFrame(p, p.frameStart - 1, n);
     })],
   },
 ];

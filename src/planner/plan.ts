@@ -124,7 +124,7 @@ export interface Frame {
 export interface WindowCall extends Variable {
   readonly signature: string;
   readonly method:
-    | { readonly body: WindowBody }
+    | { readonly body: WindowBody; readonly ignoresNulls?: boolean }
     | { readonly create: AccumulatorFactory; readonly acceptsNull: boolean };
   readonly args: readonly Expression[];
   readonly filter: Expression;

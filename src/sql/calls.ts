@@ -1,5 +1,6 @@
 // Function calls, with the clauses of aggregates and windows.
 import { type Grammar, PRECEDENCE } from "./grammar.ts";
+import { syntaxError } from "./lexer.ts";
 import type {
   Call,
   Expression,
@@ -17,7 +18,10 @@ export function parseCall(parser: Grammar): Call {
     call.star = parser.accept("*");
     if (!call.star) Object.assign(call, parseArguments(parser, name));
     if (parser.sees("order")) call.orderBy = parseOrderBy(parser);
+    call.ignoresNulls = parseNullTreatment(parser);
   });
+  if (parser.sees("within", "group")) parsePercentile(parser, call);
+  call.ignoresNulls ||= parseNullTreatment(parser);
   if (parser.accept("filter", "(")) {
     parser.expect("where");
     call.filter = parser.expression();
@@ -30,6 +34,28 @@ export function parseCall(parser: Grammar): Call {
       : { offset, base: parser.name("a window"), partitionBy: [], orderBy: [] };
   }
   return call;
+}
+
+// The standard puts this after the parenthesis, and DuckDB before it.
+function parseNullTreatment(parser: Grammar): boolean {
+  return !parser.accept("respect", "nulls") && parser.accept("ignore", "nulls");
+}
+
+/** The standard's spelling of `QUANTILE(x, share)`. */
+function parsePercentile(parser: Grammar, call: Call): void {
+  const { offset } = parser.current;
+  parser.expect("within", "group");
+  const [term, extra] = parser.parenthesised(() => parseOrderBy(parser));
+  const isPercentile = call.name.toLowerCase() === "percentile_cont";
+  if (!isPercentile || !term || term.descending || extra) {
+    throw syntaxError(
+      "WITHIN GROUP is only for PERCENTILE_CONT, in one ascending order",
+      offset,
+      "write QUANTILE(x, 0.95)",
+    );
+  }
+  call.name = "QUANTILE";
+  call.args.unshift(term.expression);
 }
 
 /** DISTINCT or ALL, unless `all` is a column. */
@@ -56,7 +82,18 @@ function parseArguments(parser: Grammar, name: string): Partial<Call> {
       args.push(parser.expression(PRECEDENCE.predicate), ...after("in"));
       break;
     case "substring":
-      args.push(parser.expression(), ...after("from"), ...after("for"));
+      args.push(parser.expression(), ...after("from"));
+      if (args.length === 1 && parser.sees("for")) {
+        const { offset } = parser.current;
+        args.push({
+          kind: "literal",
+          type: "i64",
+          value: 1,
+          text: "1",
+          offset,
+        });
+      }
+      args.push(...after("for"));
       break;
     case "trim":
       return parseTrim(parser);

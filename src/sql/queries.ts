@@ -108,6 +108,7 @@ function parseSelect(parser: Grammar, offset: number): Select {
       parser.expect("as");
       return { name, window: parseWindow(parser) };
     }),
+    qualify: after("qualify"),
   };
 }
 

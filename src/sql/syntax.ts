@@ -46,6 +46,7 @@ export interface Call {
   distinct?: boolean;
   orderBy?: OrderTerm[];
   filter?: Expression;
+  ignoresNulls?: boolean;
   over?: Window;
 }
 
@@ -96,6 +97,7 @@ export interface Select {
   groupBy: Expression[] | "all";
   having?: Expression;
   windows: { name: Name; window: Window }[];
+  qualify?: Expression;
 }
 
 export type SelectItem =

@@ -16,7 +16,7 @@ const RESERVED = words(`
 /** Words that go on with a statement, so they are an alias only after AS. */
 const NO_BARE_ALIAS = words(`
   asof cross end fetch full group inner left limit natural offset order outer
-  right using window`);
+  qualify right using window`);
 
 /** A cursor over the tokens of some SQL, with the grammar's small steps. */
 export class Tokens {

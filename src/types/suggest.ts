@@ -3,6 +3,13 @@ import { quoted } from "./error.ts";
 
 const LONGEST_COMPARED = 128;
 
+/** Edit distance, but two letters typed in the wrong order are one slip. */
+function slipsBetween(a: string, b: string): number {
+  const edits = distance(a, b);
+  const letters = (text: string): string => [...text].sort().join("");
+  return edits === 2 && letters(a) === letters(b) ? 1 : edits;
+}
+
 /** A "did you mean" hint for a mistyped name, if any candidate is close. */
 export function didYouMean(
   typed: string,
@@ -13,7 +20,7 @@ export function didYouMean(
   let best: string | undefined;
   let bestDistance = Math.min(3, Math.ceil(wanted.length / 2.5)) + 1;
   for (const candidate of candidates) {
-    const apart = distance(wanted, candidate.toLowerCase());
+    const apart = slipsBetween(wanted, candidate.toLowerCase());
     if (apart < bestDistance && apart < wanted.length) {
       best = candidate;
       bestDistance = apart;

@@ -18,7 +18,7 @@ import {
   sortRows,
 } from "../structures/row_order.ts";
 import { FrameAggregate } from "./window_aggregate.ts";
-import { Cursor } from "./window_cursor.ts";
+import { Cursor, PresentRows } from "./window_cursor.ts";
 
 const STEPS_BETWEEN_PAUSES = 4096;
 
@@ -102,11 +102,11 @@ function* compute(
 ): Work<Vector> {
   const { length } = rows.batch;
   const results = new RowBuffer([type], memory);
-  const cursor = new Cursor(
-    frame,
-    rows.orderKeys,
-    args.map((arg) => rows.reader(arg)),
-  );
+  const readers = args.map((arg) => rows.reader(arg));
+  const present = "body" in method && method.ignoresNulls
+    ? new PresentRows(length, readers[0]!)
+    : undefined;
+  const cursor = new Cursor(frame, rows.orderKeys, readers, present);
   const aggregate = "create" in method
     ? new FrameAggregate(method, cursor, rows.reader(filter), memory)
     : undefined;

@@ -12,6 +12,32 @@ import {
   valueComparator,
 } from "../structures/row_order.ts";
 
+/** The rows whose value is not NULL: the only ones that IGNORE NULLS steps on. */
+export class PresentRows {
+  readonly #rows: Int32Array;
+  /** How many of them come before each row. */
+  readonly #before: Int32Array;
+
+  constructor(length: number, read: (row: number) => Value) {
+    const rows = new Int32Array(length);
+    this.#before = new Int32Array(length + 1);
+    let count = 0;
+    for (let row = 0; row < length; row++) {
+      if (read(row) !== null) rows[count++] = row;
+      this.#before[row + 1] = count;
+    }
+    this.#rows = rows.subarray(0, count);
+  }
+
+  rowAway(from: number, steps: number): number {
+    if (steps === 0) return from;
+    const place = steps > 0
+      ? this.#before[from + 1]! + steps - 1
+      : this.#before[from]! + steps;
+    return this.#rows[place] ?? -1;
+  }
+}
+
 /** Peers and frames only ever move forward, so a partition takes linear time. */
 export class Cursor implements WindowPosition {
   row = 0;
@@ -30,6 +56,7 @@ export class Cursor implements WindowPosition {
     readonly frame: Frame,
     private readonly keys: readonly OrderedVector[],
     readonly args: readonly ((row: number) => Value)[],
+    private readonly present?: PresentRows,
   ) {
     this.#comparePeers = rowComparator(keys);
     this.#compareKeys = keys[0] && valueComparator(keys[0].type, keys[0]);
@@ -37,6 +64,11 @@ export class Cursor implements WindowPosition {
 
   argument(index: number, row: number): Value {
     return this.args[index]!(this.base + row);
+  }
+
+  rowAway(from: number, steps: number): number {
+    const { base, present } = this;
+    return present ? present.rowAway(base + from, steps) - base : from + steps;
   }
 
   enter(base: number, size: number): void {

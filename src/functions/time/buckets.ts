@@ -108,8 +108,8 @@ FROM (VALUES ts '2024-07-09 10:38:20') AS reading(t)`,
     description: "The start of the hour, day, month or other unit.",
     notes: `
 Call it as \`DATE_TRUNC(unit, t [, zone])\`. Weeks begin on Monday, and centuries
-with a year such as 2001. Where the clocks skip midnight, the day begins when they
-jump. A period is cut toward zero, to a week or a shorter unit.`,
+with a year such as 2001. A day begins when the clocks first show its midnight, or
+jump over it. A period is cut toward zero, to a week or a shorter unit.`,
     example: [
       `SELECT DATE_TRUNC('month', t), DATE_TRUNC('day', t, 'America/New_York')
 FROM (VALUES ts '2024-07-09 02:38:20') AS reading(t)`,

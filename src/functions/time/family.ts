@@ -35,13 +35,13 @@ export const TIME: readonly ScalarFunction[] = [
 export const TIME_NOTES = `
 An instant is a \`ts\` or an \`epoch\`, and lies in the years 1 to 9999; a period is a
 \`tp\`. The [arithmetic operators](#arithmetic) work on both, and
-[TO_CHAR](#to_char) writes them: \`TO_CHAR(t [, format [, zone]])\`.
+\`TO_CHAR\` writes them: \`TO_CHAR(t [, format [, zone]])\`.
 
 ### Zones
 
 Functions work in UTC unless they are given a zone: an IANA name such as
 \`'Europe/Zagreb'\`, or an offset such as \`'+05:30'\`, which is east of Greenwich.
-An instant holds no zone, so results print in UTC; TO_CHAR shows local time.
+An instant holds no zone, so results print in UTC; \`TO_CHAR\` shows local time.
 
 As in PostgreSQL, a local time that the clocks showed twice means the later
 instant, and one that they skipped has the offset from before the change.

@@ -88,10 +88,8 @@ function startsWithDigit(part: Part | undefined): boolean {
 /** As in PostgreSQL, any separator stands for any other, or for none. */
 function characterStep(spelling: string, next: Part | undefined): Step {
   const separator = isOffset(next) ? "[^\\p{L}\\d+-]" : "[^\\p{L}\\d]";
-  const source = /[\p{L}\d]/u.test(spelling)
-    ? `\\s*${spelling}`
-    : `(?:${separator})?`;
-  return { spelling, shape: new RegExp(source, "iuy") };
+  const source = /[\p{L}\d]/u.test(spelling) ? spelling : `${separator}?`;
+  return { spelling, shape: new RegExp(`\\s*${source}`, "iuy") };
 }
 
 function readOffset(text: string): number {

@@ -1,6 +1,12 @@
 // Time cut into buckets, whose edges lie where a zone's clocks say.
 import { MsqlError } from "../../types/error.ts";
-import { add, floorDivide, multiply, subtract } from "../../types/int64.ts";
+import {
+  add,
+  floorDivide,
+  multiply,
+  remainder,
+  subtract,
+} from "../../types/int64.ts";
 import {
   checkedInstant,
   MICROS_PER_SECOND,
@@ -27,6 +33,10 @@ const FIRST_MONDAY = midnightOf(2000, 1, 3);
 const FIRST_MONTH = midnightOf(2000, 1, 1);
 const FIRST_CENTURY = midnightOf(2001, 1, 1);
 
+// Within these, doubles are exact: the years 1756 to 2183, and 35 years.
+const PLAIN_REACH = 2 ** 53 - 2 ** 51;
+const PLAIN_WIDTH = 2 ** 50;
+
 /** The wall time at which one of these units begins. */
 export function originOf({ months }: Unit): Int64 {
   if (months === 0) return FIRST_MONDAY;
@@ -46,6 +56,10 @@ export class Grid {
   readonly #length: Int64;
   readonly #origin: Int64;
   readonly #shift: Int64;
+  // For a fixed width in UTC. The reach of any other grid is 0.
+  readonly #reach: number = 0;
+  readonly #step: number = 0;
+  readonly #phase: number = 0;
   // The last bucket of months, in wall time. Rows mostly come in order.
   #from: Int64 = 0;
   #to: Int64 = 0;
@@ -70,10 +84,23 @@ export class Grid {
     this.#length = length;
     this.#origin = months ? origin : add(origin, shift);
     this.#shift = shift;
+    if (zone === UTC && months === 0 && length <= PLAIN_WIDTH) {
+      this.#reach = PLAIN_REACH;
+      this.#step = Number(length);
+      this.#phase = Number(remainder(this.#origin, length));
+    }
   }
 
-  /** When the bucket that holds an instant begins. */
+  /** When the bucket that holds an instant begins. Small, so that it inlines. */
   startOf(instant: Int64): Int64 {
+    if (typeof instant === "number" && Math.abs(instant) < this.#reach) {
+      const count = Math.floor((instant - this.#phase) / this.#step);
+      return count * this.#step + this.#phase + 0;
+    }
+    return this.#anyStart(instant);
+  }
+
+  #anyStart(instant: Int64): Int64 {
     if (this.#zone === UTC) return checkedInstant(this.#edgeBefore(instant));
     const isShort = this.#months === 0 && this.#length < MICROS_PER_DAY;
     return checkedInstant(

@@ -160,7 +160,7 @@ least values; text that is left over is an error. These patterns cannot be read:
     kind: "scalar",
     name: "TRY_PARSE_TS",
     returnsNull: true,
-    description: "As PARSE_TS, but text that is not a time gives NULL.",
+    description: "As `PARSE_TS`, but text that is not a time gives NULL.",
     example: ["SELECT TRY_PARSE_TS('31.02.2024', 'DD.MM.YYYY')", "NULL"],
     signatures: PARSE_SIGNATURES.map(orNull),
   },
@@ -168,7 +168,7 @@ least values; text that is left over is an error. These patterns cannot be read:
     kind: "scalar",
     name: "TO_TIMESTAMP",
     description:
-      "The instant at a count of seconds since 1970. Given text and a format, it is PARSE_TS.",
+      "The instant at a count of seconds since 1970. Given text and a format, it is `PARSE_TS`.",
     example: [
       "SELECT TO_TIMESTAMP(1720521500.5)",
       "ts '2024-07-09 10:38:20.5'",

@@ -95,7 +95,7 @@ period's whole days count as days, so write \`'24 hours'\` as text to mean hours
   {
     kind: "scalar",
     name: "DATE_SUBTRACT",
-    description: "As DATE_ADD, but moves the instant earlier.",
+    description: "As `DATE_ADD`, but moves the instant earlier.",
     example: [
       "SELECT DATE_SUBTRACT(ts '2024-02-29', '1 year')",
       "ts '2023-02-28 00:00:00'",

@@ -52,13 +52,19 @@ export function bindCall(
   if (node.star && name !== "COUNT") {
     throw invalidQuery(`${name} cannot take *; only COUNT can`, offset);
   }
+  const readsRows = declaration.kind === "window" && declaration.readsRows;
+  if (node.ignoresNulls && !readsRows) {
+    throw invalidQuery(`${name} cannot take IGNORE NULLS`, offset);
+  }
   if (declaration.kind === "table") {
     throw invalidQuery(`${name} gives rows, so it belongs in FROM`, offset);
   }
   if (declaration.kind === "window" || declaration.kind === "aggregate") {
     if (node.over) {
       if (context.window) return context.window(node);
-      const hint = "compute it in a subquery, and use that column";
+      const hint = clause === "WHERE"
+        ? "test it in QUALIFY"
+        : "compute it in a subquery, and use that column";
       throw invalidQuery(`${clause} cannot hold a window`, offset, hint);
     }
     if (declaration.kind === "window") {

@@ -56,8 +56,11 @@ export function bindSelect(
   if (having && windows.readsWindow(having)) {
     throw invalidQuery("HAVING cannot hold a window", select.having!.offset);
   }
+  const overWindows: Context = { ...overGroups, window, alias };
+  const qualify = select.qualify &&
+    bindCondition(select.qualify, { ...overWindows, clause: "QUALIFY" });
   const bindTerm = (node: sql.Expression): Expression =>
-    bindOrderTerm(items, node, { ...overGroups, window, alias });
+    bindOrderTerm(items, node, overWindows);
   checkCount("ORDER BY terms", orderBy, select.offset);
   const keys = bindSortKeys(orderBy, bindTerm);
   const distinctOn = select.distinctOn.map(bindTerm);
@@ -68,8 +71,12 @@ export function bindSelect(
   const groups = isGrouped
     ? filter(grouping.plan, having ? [adapt(having)] : [])
     : rows;
+  const kept = filter(
+    windows.plan(groups, adapt),
+    qualify ? [adapt(qualify)] : [],
+  );
   const output = new Output(binder, items, adapt, select.distinct);
-  return output.plan(windows.plan(groups, adapt), keys, distinctOn);
+  return output.plan(kept, keys, distinctOn);
 }
 
 function bindGroups(

@@ -114,7 +114,8 @@ export class Windows {
     }
     if (node.filter) throw invalidQuery("only an aggregate has FILTER", offset);
     const { implementation, ...call } = resolve(declaration, operands, place);
-    return { ...call, method: { body: implementation } };
+    const { ignoresNulls = false } = node;
+    return { ...call, method: { body: implementation, ignoresNulls } };
   }
 
   // A named window can extend only those before it, so none extends itself.

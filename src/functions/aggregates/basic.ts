@@ -1,7 +1,7 @@
 // The basic aggregates.
-import { layoutOf } from "../types/data_type.ts";
-import { canonical } from "../types/int64.ts";
-import { comparatorOf } from "../types/order.ts";
+import { layoutOf } from "../../types/data_type.ts";
+import { canonical } from "../../types/int64.ts";
+import { comparatorOf } from "../../types/order.ts";
 import {
   Count,
   exactTotal,
@@ -9,13 +9,13 @@ import {
   IntegerSum,
   NumberExtreme,
   ValueExtreme,
-} from "./accumulators.ts";
+} from "../accumulators.ts";
 import type {
   AccumulatorFactory,
   AggregateFunction,
   ParameterType,
   Signature,
-} from "./declaration.ts";
+} from "../declaration.ts";
 
 /** An aggregate's signature whose state does not depend on the call. */
 export function accumulating(

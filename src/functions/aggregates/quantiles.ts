@@ -2,7 +2,7 @@
 import { MsqlError } from "../../types/error.ts";
 import { canonical } from "../../types/int64.ts";
 import type { Int64, Value } from "../../types/value.ts";
-import { accumulating } from "../aggregates.ts";
+import { accumulating } from "./basic.ts";
 import type {
   Accumulator,
   AggregateFunction,
