@@ -143,8 +143,8 @@ Deno.test("what cannot be stored is set aside, and blocks nothing", async () => 
   await assert.rejects(db.query("SELECT * FROM fleet.unmade"));
 });
 
-Deno.test("runs of seen numbers act as a set, and stay bounded", () => {
-  fc.assert(
+Deno.test("runs of seen numbers act as a set, and stay bounded", async () => {
+  await fc.assert(
     fc.property(fc.uniqueArray(fc.integer({ min: 1, max: 20 })), (seqs) => {
       const seen = seqs.reduce(withSeq, []);
       assert.deepEqual(

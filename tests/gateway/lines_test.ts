@@ -20,13 +20,13 @@ function readInPieces(bytes, size, isFinal = false) {
   return lines;
 }
 
-Deno.test("lines are the same however they are saved and however they arrive", () => {
+Deno.test("lines are the same however they are saved and however they arrive", async () => {
   const encoders = {
     "utf-8": (text) => Buffer.from(text),
     "utf-16le": (text) => Buffer.from(text, "utf16le"),
     "utf-16be": (text) => Buffer.from(text, "utf16le").swap16(),
   };
-  fc.assert(
+  await fc.assert(
     fc.property(
       fc.array(fc.string({ unit: "binary" }), { minLength: 1 }),
       fc.constantFrom(...Object.keys(encoders)),

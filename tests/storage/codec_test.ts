@@ -73,7 +73,7 @@ function roundTrip(type, values) {
 }
 
 for (const type of new Set(TYPES_BY_NAME.values())) {
-  Deno.test(`${type} comes back whole, within its size and its bounds`, () => {
+  Deno.test(`${type} comes back whole, within its size and its bounds`, async () => {
     const table = { columns: [{ id: 1, type }] };
     const columns = fc.array(fc.option(valuesOf(type)), { minLength: 1 });
     const property = fc.property(columns, (values) => {
@@ -92,7 +92,7 @@ for (const type of new Set(TYPES_BY_NAME.values())) {
         assert.ok(mayMeet(summary, values.length, { min: value, max: value }));
       }
     });
-    fc.assert(property, { seed: 1, numRuns: 150 });
+    await fc.assert(property, { seed: 1, numRuns: 150 });
   });
 }
 

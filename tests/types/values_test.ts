@@ -16,7 +16,7 @@ const anyI64 = fc.oneof(
   ...[0n, 2n ** 26n, 2n ** 53n, -(2n ** 53n), 2n ** 63n - 4n].map(near),
 );
 
-Deno.test("i64 arithmetic agrees with bigint, or says that it overflowed", () => {
+Deno.test("i64 arithmetic agrees with bigint, or says that it overflowed", async () => {
   const exact = {
     add: (a, b) => a + b,
     subtract: (a, b) => a - b,
@@ -24,7 +24,7 @@ Deno.test("i64 arithmetic agrees with bigint, or says that it overflowed", () =>
     divide: (a, b) => a / b,
     remainder: (a, b) => a % b,
   };
-  check(anyI64, anyI64.filter((b) => b !== 0n), (a, b) => {
+  await check(anyI64, anyI64.filter((b) => b !== 0n), (a, b) => {
     for (const [name, operate] of Object.entries(exact)) {
       const run = () => int64[name](int64.canonical(a), int64.canonical(b));
       const wanted = operate(a, b);
@@ -48,26 +48,30 @@ Deno.test("the calendar agrees with Date on every day of 800 years", () => {
   }
 });
 
-Deno.test("instants and periods read back as they are written", () => {
+Deno.test("instants and periods read back as they are written", async () => {
   const instant = fc.bigInt(-62135596800000000n, 253402300799999999n);
-  check(fc.oneof(instant, near(2n ** 53n), near(0n)), anyI64, (at, span) => {
-    const micros = int64.canonical(at), period = int64.canonical(span);
-    assert.equal(time.parseInstant(time.formatInstant(micros, "T")), micros);
-    assert.equal(time.parsePeriod(time.formatPeriod(period)), period);
-  });
+  await check(
+    fc.oneof(instant, near(2n ** 53n), near(0n)),
+    anyI64,
+    (at, span) => {
+      const micros = int64.canonical(at), period = int64.canonical(span);
+      assert.equal(time.parseInstant(time.formatInstant(micros, "T")), micros);
+      assert.equal(time.parsePeriod(time.formatPeriod(period)), period);
+    },
+  );
 });
 
-Deno.test("text is ordered as its UTF-8 bytes are", () => {
+Deno.test("text is ordered as its UTF-8 bytes are", async () => {
   const unit = fc.constantFrom("a", "ž", "\ud7ff", "\ue000", "\uffff", "😀");
   const text = fc.string({ unit, maxLength: 3 });
-  check(text, text, (a, b) => {
+  await check(text, text, (a, b) => {
     const wanted = Buffer.compare(Buffer.from(a), Buffer.from(b));
     assert.equal(Math.sign(compareText(a, b)), wanted);
   });
 });
 
-Deno.test("an f32 is shown as the decimal that was stored", () => {
-  check(
+Deno.test("an f32 is shown as the decimal that was stored", async () => {
+  await check(
     fc.integer({ min: -999_999, max: 999_999 }),
     fc.nat(12),
     (digits, scale) => {
@@ -75,7 +79,7 @@ Deno.test("an f32 is shown as the decimal that was stored", () => {
       assert.equal(shortestF32(Math.fround(decimal)), decimal);
     },
   );
-  check(fc.float(), (single) => {
+  await check(fc.float(), (single) => {
     assert.equal(Math.fround(shortestF32(single)), single);
   });
 });

@@ -24,6 +24,12 @@ export interface Slot<Value> {
   value: Value;
 }
 
+// V8's optimiser copies what it knows of every variable at every branch, which
+// took gigabytes on a CASE of 2,000 branches. So a huge loop keeps most of its
+// constants in an array, and has yields, at which the optimiser forgets.
+const MOST_HOISTED_VARIABLES = 64;
+const MOST_LINES_BETWEEN_PAUSES = 150;
+
 const CACHED_CHARACTERS = 2_000_000;
 const cache = new Map<string, Compiled>();
 let cachedCharacters = 0;
@@ -54,6 +60,7 @@ export class Code {
   #names = 0;
   #identity = 0;
   #pauses = false;
+  #lastPause = 0;
 
   name(): Js {
     return js`v${this.#names++}`;
@@ -78,13 +85,18 @@ export class Code {
 
   /** Names a value that is the same for a whole run of the loop. */
   hoist(value: Js): Js {
-    const name = this.name();
-    this.#prologue.push(js`const ${name} = ${value};`);
+    const spilled = this.#prologue.length - MOST_HOISTED_VARIABLES;
+    const name = spilled < 0 ? this.name() : js`spill[${spilled}]`;
+    const keyword = spilled < 0 ? js`const ` : js``;
+    this.#prologue.push(js`${keyword}${name} = ${value};`);
     return name;
   }
 
   /** Names a value here, for the row at hand. */
   declare(value: Js): Js {
+    if (this.#body.length > this.#lastPause + MOST_LINES_BETWEEN_PAUSES) {
+      this.pauseNowAndThen();
+    }
     const name = this.name();
     this.line(js`const ${name} = ${value};`);
     return name;
@@ -135,6 +147,7 @@ export class Code {
 
   /** Belongs in every inner loop, since one row may then take any time. */
   pauseNowAndThen(): void {
+    this.#lastPause = this.#body.length;
     this.line(this.pausing(js`if (--fuel < 0) { fuel = 2048; yield; }`));
   }
 
@@ -155,6 +168,7 @@ export class Code {
 return ${
       this.#pauses ? js`function*` : js`function`
     } (slots, vectors, from, to) {
+const spill = [];
 ${lines(this.#prologue)}
 let row = from, blamed = -1, fuel = 64;
 try {

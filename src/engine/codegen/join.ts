@@ -18,7 +18,7 @@ import type { Slot } from "./code.ts";
 import { evaluate } from "./expressions.ts";
 import { type Js, js } from "./js.ts";
 import { keyId, keyTables } from "./keys.ts";
-import type { Compiler, Pipeline } from "./pipeline.ts";
+import { type Compiler, Pipeline } from "./pipeline.ts";
 import { collect, emit, inOrder, referencesTo } from "./sinks.ts";
 import { addFilter } from "./steps.ts";
 
@@ -171,7 +171,8 @@ function candidates(
 
 /** A left join, and then the right rows that it never matched. */
 export function fullJoinSource(compiler: Compiler, plan: Join): Source {
-  const pipeline = compiler.pipeline(plan.left);
+  // A join inside the left side may end its pipeline before the table is built.
+  const pipeline = new Pipeline(compiler, compiler.source(plan.left));
   const { table, row } = addJoin(pipeline, plan);
   const seen = pipeline.code.slot<Uint8Array>();
   // deno-lint-ignore require-yield
