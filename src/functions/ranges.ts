@@ -6,6 +6,7 @@ import {
   TYPES_BY_NAME,
 } from "../types/data_type.ts";
 import { MsqlError } from "../types/error.ts";
+import { shortestF32 } from "../types/float.ts";
 import { compareNumbers } from "../types/order.ts";
 import type { Int64, Range } from "../types/value.ts";
 import { overload, type ScalarFunction } from "./declaration.ts";
@@ -56,29 +57,61 @@ const upper = (r: Range): Int64 => isLess(r[1], r[0]) ? r[0] : r[1];
 /** Which operands may be a single value instead of a range. */
 type Single = "left" | "right";
 
-/** A relation's signatures for ranges; the narrower types widen to these. */
+/** 51.3 stands for the `f32` that prints so, as it does in `speed = 51.3`. */
+function asF32(value: Int64): Int64 {
+  const single = Math.fround(value as number);
+  return shortestF32(single) === value ? single : value;
+}
+
+/** The types of two operands, or of their ends. Narrower ones widen to these. */
+const PAIRS = [
+  ["i64", "i64"],
+  ["u64", "u64"],
+  // A written integer is an `i64`, which a `u64` may not fit.
+  ["u64", "i64"],
+  ["i64", "u64"],
+  ["f64", "f64"],
+  ["f32", "f64"],
+  ["f64", "f32"],
+  ["f32", "f32"],
+  ["ts", "ts"],
+] as const;
+
+function adapted(test: SpanTest, left: string, right: string): SpanTest {
+  if (left === "f32" && right === "f64") {
+    return (a0, a1, b0, b1) => test(a0, a1, asF32(b0), asF32(b1));
+  }
+  if (left === "f64" && right === "f32") {
+    return (a0, a1, b0, b1) => test(asF32(a0), asF32(a1), b0, b1);
+  }
+  return test;
+}
+
+/** A relation's signatures for ranges. */
 export function onRanges(
-  test: SpanTest,
+  relation: SpanTest,
   ...singles: Single[]
 ): ScalarFunction["signatures"] {
-  const both = (a: Range, b: Range): boolean =>
-    test(lower(a), upper(a), lower(b), upper(b));
-  const left = (a: Int64, b: Range): boolean => test(a, a, lower(b), upper(b));
-  const right = (a: Range, b: Int64): boolean => test(lower(a), upper(a), b, b);
-  return (["i64", "u64", "f64", "ts"] as const).flatMap((end) => {
-    const range = `${end}range` as const;
-    // A written number is an `i64`, which a `u64range` may not fit.
-    const values = end === "u64" ? [end, "i64" as const] : [end];
-    return [
-      overload([range, range], "bool", both),
-      ...values.flatMap((value) =>
-        singles.map((side) =>
-          side === "left"
-            ? overload([value, range], "bool", left)
-            : overload([range, value], "bool", right)
-        )
+  return PAIRS.flatMap(([left, right]) => {
+    const test = adapted(relation, left, right);
+    const both = overload(
+      [`${left}range`, `${right}range`],
+      "bool",
+      (a, b) => test(lower(a), upper(a), lower(b), upper(b)),
+    );
+    const withSingle = {
+      left: overload(
+        [left, `${right}range`],
+        "bool",
+        (a, b) => test(a, a, lower(b), upper(b)),
       ),
-    ];
+      right: overload(
+        [`${left}range`, right],
+        "bool",
+        (a, b) => test(lower(a), upper(a), b, b),
+      ),
+    };
+    return [both, ...singles.map((side) => withSingle[side])];
   });
 }
 

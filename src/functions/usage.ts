@@ -94,11 +94,17 @@ function merged(usages: readonly Usage[], merge: Merge): Usage[] {
   return kept.length < usages.length ? merged(kept, merge) : kept;
 }
 
+function inAnyOrder(alternatives = ""): string {
+  return alternatives.split("|").sort().join();
+}
+
 const asAlternatives: Merge = (a, b) => {
   const isAlike = a.parameters.length === b.parameters.length &&
     a.variadic === b.variadic;
   const parameters = a.parameters.map((type, i) =>
-    type === b.parameters[i] ? type : `${type}|${b.parameters[i]}`
+    inAnyOrder(type) === inAnyOrder(b.parameters[i])
+      ? type
+      : `${type}|${b.parameters[i]}`
   );
   const changed = parameters.filter((type, i) => type !== a.parameters[i]);
   return isAlike && changed.length === 1 ? { ...a, parameters } : undefined;
