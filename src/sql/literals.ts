@@ -18,6 +18,10 @@ const NEAREST_TYPES: ReadonlyMap<string, DataType> = new Map([
   ["interval", "tp"],
   ["decimal", "f64"],
   ["numeric", "f64"],
+  ["int2", "i16"],
+  ["int4", "i32"],
+  ["float4", "f32"],
+  ["float8", "f64"],
   ["json", "str"],
   ["uuid", "str"],
 ]);
@@ -70,7 +74,12 @@ export function parseLiteral(tokens: Tokens): Expression | undefined {
     tokens.peek(twoWordType(tokens) ? 2 : 1).kind === "string";
   if (!isTyped) return undefined;
   const type = tokens.accept("interval") ? "tp" : parseType(tokens);
-  return literal(type, read(type, tokens.current.text, offset), type);
+  // In the standard's INTERVAL '1' HOUR, the unit must not pass for an alias.
+  const hasUnit = key === "interval" &&
+    /^(year|month|week|day|hour|minute|second)s?$/.test(tokens.peek(1).key);
+  const written = (hasUnit ? `${tokens.take().text} ` : "") +
+    tokens.current.text;
+  return literal(type, read(type, written, offset), type);
 }
 
 /** Takes the sign as part of the number, so that the least `i64` is one. */

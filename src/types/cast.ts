@@ -7,6 +7,7 @@ import {
   isRangeType,
   layoutOf,
 } from "./data_type.ts";
+import { shortestF32 } from "./float.ts";
 import {
   bitsOf,
   boundsOf,
@@ -112,7 +113,10 @@ function numberCast(
     case "f32":
       return numberFitter(to);
     case "tp":
-      return secondsToMicros;
+      // Widened as it is, the f32 51.3 would be a microsecond short.
+      return from === "f32"
+        ? (value) => secondsToMicros(shortestF32(value as number))
+        : secondsToMicros;
     case "ts":
       return (value) => checkedInstant(secondsToMicros(value));
     case "epoch":

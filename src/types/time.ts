@@ -101,8 +101,12 @@ const UNITS: readonly (readonly [micros: bigint, ...names: string[]])[] = [
   [1n, "us", "µs", "microsecond", "microseconds"],
 ];
 const LONGEST_PERIOD_TEXT = 200;
+const CLOCK = /(?<![\d.:])(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/;
 
-/** Reads `1h 30min`, `-1.5 days` or bare seconds. A sign holds until the next. */
+/**
+ * Reads `1h 30min`, `-1.5 days`, `2 days 01:30:00` or bare seconds. A sign holds
+ * until the next.
+ */
 export function parsePeriod(text: string): Int64 {
   const refuse = (): never => {
     throw new MsqlError("invalid_value", `${quoted(text)} is not a period`, {
@@ -112,6 +116,7 @@ export function parsePeriod(text: string): Int64 {
   let rest = text.trim().toLowerCase();
   if (rest.length > LONGEST_PERIOD_TEXT) refuse();
   if (/^[+-]?[\d.]+$/.test(rest)) rest += "s";
+  rest = rest.replace(CLOCK, (_, h, min, s = 0) => `${h}h ${min}min ${s}s`);
   let total = 0n, sign = 1n;
   do {
     const [part, signText, whole, fraction = "", name] =
