@@ -4,7 +4,7 @@ import { InvalidArgumentError, Option } from "commander";
 export function dbOption(): Option {
   return new Option(
     "--db <location>",
-    'the database: a file, ":memory:" or a KV Connect URL (default: $MSQL_DB, then msql.db)',
+    'the database: a file, ":memory:", or a postgres:// or KV Connect URL (default: $MSQL_DB, then msql.db)',
   );
 }
 

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { StoredDatabase } from "../src/database.ts";
-import { open } from "../src/platform/open.ts";
+import { openOnDenoKv } from "../src/platform/open_deno_kv.ts";
 import { reasonOf } from "../src/platform/retry.ts";
 import { readRecord, recordWrite } from "../src/protocol/record.ts";
 import { checkReportColumns } from "../src/protocol/report.ts";
@@ -54,7 +54,7 @@ async function openExclusively(
         throw new Error(`another gateway is using ${config.db}`);
       }
     }
-    const db = await open(config.db, { cacheBytes: CACHE_BYTES });
+    const db = await openOnDenoKv(config.db, { cacheBytes: CACHE_BYTES });
     return StoredDatabase.of(cleanup.use(db));
   } catch (error) {
     throw config.source.fault(["db"], reasonOf(error));
@@ -66,7 +66,7 @@ async function rehearse(
   tables: readonly Table[],
   schemaIsNew: boolean,
 ): Promise<void> {
-  await using db = StoredDatabase.of(await open());
+  await using db = StoredDatabase.of(await openOnDenoKv());
   const copying = db.store.begin();
   for (const table of tables) copying.createTable(table);
   await copying.commit();
@@ -99,7 +99,7 @@ async function refuseChangedTables(
   config: Config,
   current: StoredDatabase,
 ): Promise<void> {
-  await using blank = StoredDatabase.of(await open());
+  await using blank = StoredDatabase.of(await openOnDenoKv());
   await runSchema(config, blank);
   for (const declared of blank.store.catalog.tables) {
     const stored = current.store.catalog.table(declared);

@@ -7,14 +7,12 @@ import type {
   RangeOptions,
 } from "../storage/kv.ts";
 import { MsqlError } from "../types/error.ts";
+import { Calls, retrying } from "./kv_calls.ts";
 import { requireKvFile } from "./kv_file.ts";
 
 const LOCKED = /database (table )?is locked/;
 const REFUSED = /^(Key|Value|Total \w+ size) too large|^Too many /;
 const DAMAGED = /malformed|not a database/;
-
-const LOCK_PATIENCE_MS = 10_000;
-const MAX_LOCK_PAUSE_MS = 20;
 
 /** The self-hosted `denokv` server takes no more in a commit. */
 const REMOTE_MAX_CHECKS = 10;
@@ -36,7 +34,7 @@ export async function openDenoKv(
   const isFile = location !== undefined && location !== ":memory:" && !isRemote;
   try {
     if (isFile) await requireKvFile(location).catch(unlessNotPermitted);
-    const kv = await whenUnlocked(() => Deno.openKv(location));
+    const kv = await retrying(isLocked, () => Deno.openKv(location));
     return new DenoKvStore(kv, true, isRemote ? REMOTE_MAX_CHECKS : undefined);
   } catch (error) {
     const name = isFile ? JSON.stringify(location) : "the database";
@@ -53,8 +51,7 @@ class DenoKvStore implements KvStore {
   readonly maxChecks: number | undefined;
   readonly #kv: Deno.Kv;
   readonly #isOwned: boolean;
-  readonly #underWay = new Set<Promise<unknown>>();
-  #closing: Promise<void> | undefined;
+  readonly #calls = new Calls(translate);
 
   constructor(kv: Deno.Kv, isOwned: boolean, maxChecks?: number) {
     this.#kv = kv;
@@ -63,7 +60,7 @@ class DenoKvStore implements KvStore {
   }
 
   getMany(keys: readonly Key[]): Promise<(Entry | null)[]> {
-    return this.#call("cannot read the database", async () => {
+    return this.#read(async () => {
       const found = await this.#kv.getMany(keys);
       return found.map((each) => each.versionstamp ? entryOf(each) : null);
     });
@@ -74,7 +71,7 @@ class DenoKvStore implements KvStore {
     const selector = after
       ? { prefix, start: [...after, new Uint8Array()] }
       : { prefix };
-    return this.#call("cannot read the database", async () => {
+    return this.#read(async () => {
       // Only a single batch is a snapshot.
       const found = this.#kv.list(selector, { limit, batchSize: limit });
       return (await Array.fromAsync(found)).map(entryOf);
@@ -85,7 +82,7 @@ class DenoKvStore implements KvStore {
     checks: readonly Check[],
     mutations: readonly Mutation[],
   ): Promise<string | null> {
-    return this.#call("cannot write to the database", async () => {
+    return this.#write(async () => {
       const atomic = this.#kv.atomic();
       for (const { key, version } of checks) {
         atomic.check({ key, versionstamp: version });
@@ -100,22 +97,17 @@ class DenoKvStore implements KvStore {
   }
 
   close(): Promise<void> {
-    return this.#closing ??= Promise.allSettled(this.#underWay).then(() => {
+    return this.#calls.close(() => {
       if (this.#isOwned) this.#kv.close();
     });
   }
 
-  async #call<T>(failure: string, work: () => Promise<T>): Promise<T> {
-    if (this.#closing) throw new MsqlError("closed", "the database is closed");
-    const call = whenUnlocked(work);
-    this.#underWay.add(call);
-    try {
-      return await call;
-    } catch (error) {
-      throw translate(error, failure);
-    } finally {
-      this.#underWay.delete(call);
-    }
+  #read<T>(work: () => Promise<T>): Promise<T> {
+    return this.#calls.read(() => retrying(isLocked, work));
+  }
+
+  #write<T>(work: () => Promise<T>): Promise<T> {
+    return this.#calls.write(() => retrying(isLocked, work));
   }
 }
 
@@ -132,18 +124,8 @@ function entryOf({ key, value, versionstamp }: Deno.KvEntry<unknown>): Entry {
 }
 
 /** A call that finds the file locked by another process has written nothing. */
-async function whenUnlocked<T>(work: () => Promise<T>): Promise<T> {
-  const deadline = performance.now() + LOCK_PATIENCE_MS;
-  for (let round = 0;; round++) {
-    try {
-      return await work();
-    } catch (error) {
-      const isLocked = error instanceof Error && LOCKED.test(error.message);
-      if (!isLocked || performance.now() > deadline) throw error;
-    }
-    const ms = Math.random() * Math.min(2 ** round, MAX_LOCK_PAUSE_MS);
-    await new Promise((resolve) => setTimeout(resolve, ms));
-  }
+function isLocked(error: unknown): boolean {
+  return error instanceof Error && LOCKED.test(error.message);
 }
 
 function translate(cause: unknown, failure: string): MsqlError {

@@ -20,7 +20,7 @@ export async function requireKvFile(path: string): Promise<void> {
     // The location is left out, since a URL can hold a password.
     throw new MsqlError(
       "invalid_argument",
-      'a database is a file path, an http(s) URL or ":memory:"',
+      'a database is a file path, a postgres:// or http(s):// URL, or ":memory:"',
     );
   }
   const info = await statOf(path);

@@ -1,28 +1,8 @@
 import { DatabaseSync } from "node:sqlite";
 import { assert } from "../support/assert.ts";
 import { openDenoKv } from "../../src/platform/deno_kv.ts";
-import { testKvContract } from "./kv_contract.ts";
-
-async function inFolder(use) {
-  const folder = await Deno.makeTempDir();
-  try {
-    await use(folder);
-  } finally {
-    await Deno.remove(folder, { recursive: true });
-  }
-}
-
-async function withKv(location, use) {
-  const kv = await openDenoKv(location);
-  try {
-    await use(kv);
-  } finally {
-    await kv.close();
-  }
-}
-
-testKvContract("memory", (use) => withKv(":memory:", use));
-testKvContract("file", (use) => inFolder((at) => withKv(`${at}/kv.db`, use)));
+import { inFolder } from "../support/stores.ts";
+import { withKv } from "./support.ts";
 
 const ONE = [{ key: ["a"], value: new Uint8Array([1]) }];
 

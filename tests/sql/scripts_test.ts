@@ -1,5 +1,6 @@
 import { open } from "../../mod.ts";
 import { runScript } from "../support/sql_script.ts";
+import { testOnEveryStore } from "../support/stores.ts";
 
 const folder = new URL(".", import.meta.url);
 const scripts = [...Deno.readDirSync(folder)].map(({ name }) => name)
@@ -7,19 +8,8 @@ const scripts = [...Deno.readDirSync(folder)].map(({ name }) => name)
 
 for (const name of scripts) {
   const text = Deno.readTextFileSync(new URL(name, folder));
-
-  Deno.test(`${name} in memory`, async () => {
-    await using db = await open();
+  testOnEveryStore(name, async (location) => {
+    await using db = await open(location);
     await runScript(db, name, text);
-  });
-
-  Deno.test(`${name} on a file`, async () => {
-    const scratch = await Deno.makeTempDir();
-    try {
-      await using db = await open(`${scratch}/test.db`);
-      await runScript(db, name, text);
-    } finally {
-      await Deno.remove(scratch, { recursive: true });
-    }
   });
 }

@@ -1,0 +1,72 @@
+import process from "node:process";
+import postgres, { type Sql } from "postgres";
+import { MsqlError } from "../types/error.ts";
+
+// Stricter than the driver, which would take a piece of a badly escaped
+// password for a host or a database, and name it in an error.
+const HOST = String.raw`(?:[\w.%~-]*|\[[\w:.%]+\])(?::\d{1,5})?`;
+const URL_SHAPE = new RegExp(
+  String.raw`^\w+://(?:[^/?]*@)?${HOST}(?:,${HOST})*` +
+    String.raw`(?:/[^?@#=]*)?(?:\?(?<query>[^?@#]*))?$`,
+);
+
+const SSL_MODES = [
+  "disable",
+  "allow",
+  "prefer",
+  "require",
+  "verify-ca",
+  "verify-full",
+];
+
+/** In seconds. The URL may give others, and so may `PGCONNECT_TIMEOUT` and its like. */
+const TIMEOUTS = {
+  connect_timeout: 10,
+  query_timeout: 30,
+  cancel_timeout: 2,
+  idle_timeout: 60,
+};
+
+/** Makes a pool, which connects when it is first used. */
+export function createPool(url: string): Sql {
+  const shape = URL_SHAPE.exec(url);
+  if (!shape) {
+    throw new MsqlError("invalid_argument", "the PostgreSQL URL is malformed", {
+      hint: "write postgres://user:password@host:port/database, " +
+        "and percent-encode any / ? # @ in a name or password",
+    });
+  }
+  const given = new URLSearchParams(shape.groups!.query);
+  const setting = (name: string): string | undefined =>
+    given.get(name) ?? (process.env[`PG${name.toUpperCase()}`] || undefined);
+
+  const sslMode = setting("sslmode");
+  if (sslMode !== undefined && !SSL_MODES.includes(sslMode)) {
+    throw new MsqlError(
+      "invalid_argument",
+      `sslmode must be one of ${SSL_MODES.join(", ")}`,
+    );
+  }
+  const namesTls = sslMode !== undefined ||
+    [...given.keys()].some((name) => name.startsWith("ssl"));
+
+  const timeouts = Object.entries(TIMEOUTS).map(([name, fallback]) => {
+    const seconds = Number(setting(name) ?? fallback);
+    if (seconds >= 0 && seconds <= 86_400) return [name, seconds];
+    throw new MsqlError(
+      "invalid_argument",
+      `${name} must be a number of seconds, up to 86400`,
+    );
+  });
+
+  return postgres(url, {
+    ...Object.fromEntries(timeouts),
+    // As in libpq; the driver's own default is no TLS.
+    ...(namesTls ? {} : { ssl: "prefer" }),
+    // The driver's own pause grows to 20 s, which a restart would then cost.
+    backoff: (failures) => Math.random() * Math.min(0.02 * 2 ** failures, 0.5),
+    connection: { application_name: process.env.PGAPPNAME || "msql" },
+    fetch_types: false,
+    onnotice: () => {},
+  });
+}
