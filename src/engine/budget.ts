@@ -27,6 +27,7 @@ export class Budget implements MemoryAccount {
   readonly #memoryBytes: number;
   #deadline: number;
   #turnEnd: number;
+  #nextTurn: Pause;
 
   constructor(limits: QueryLimits = {}, private readonly signal?: AbortSignal) {
     this.#timeMs = limitOf(limits, "timeMs");
@@ -51,14 +52,17 @@ export class Budget implements MemoryAccount {
   /** Checks, and lets the event loop run if this query has had its turn. */
   pause(now: number = performance.now()): Pause {
     this.check(now);
-    if (now < this.#turnEnd) return undefined;
+    if (now < this.#turnEnd - TURN_MS / 2) return undefined;
     // Only a timer makes Deno poll its sockets; `setImmediate` starves them.
-    return new Promise((resolve) =>
+    // It is set in mid-turn, so that it is due by the end and nothing sleeps.
+    this.#nextTurn ??= new Promise((resolve) =>
       setTimeout(() => {
+        this.#nextTurn = undefined;
         this.#turnEnd = performance.now() + TURN_MS;
         resolve();
       }, 0)
     );
+    return now < this.#turnEnd ? undefined : this.#nextTurn;
   }
 
   /** Gives back time that was not the query's. */

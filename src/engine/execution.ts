@@ -11,7 +11,7 @@ import { outputOf } from "../planner/plans.ts";
 import type { ScanStats, Snapshot } from "../storage/snapshot.ts";
 import type { Batch } from "../types/vector.ts";
 import type { Budget } from "./budget.ts";
-import { aggregateSource } from "./codegen/aggregate.ts";
+import { addDistinct, aggregateSource } from "./codegen/aggregate.ts";
 import { addJoin, fullJoinSource } from "./codegen/join.ts";
 import { type Compiler, Pipeline } from "./codegen/pipeline.ts";
 import { collect, emit, inOrder, referencesTo } from "./codegen/sinks.ts";
@@ -93,7 +93,9 @@ export class Execution implements Compiler {
       case "union":
         return from(this.#unionSource(plan));
       case "aggregate":
-        return from(aggregateSource(this, plan));
+        return plan.calls.length === 0 && plan.groups.length > 0
+          ? after(plan.input, (p) => addDistinct(p, plan))
+          : from(aggregateSource(this, plan));
       case "sort":
         return from(sortSource(this, plan));
       case "window":

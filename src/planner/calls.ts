@@ -7,7 +7,7 @@ import type {
   Signature,
 } from "../functions/declaration.ts";
 import { FUNCTIONS } from "../functions/registry.ts";
-import { describeSignature } from "../functions/usage.ts";
+import { condensed, describeSignature } from "../functions/usage.ts";
 import type { DataType } from "../types/data_type.ts";
 import { MsqlError } from "../types/error.ts";
 import type { Int64 } from "../types/value.ts";
@@ -83,9 +83,9 @@ export function resolve<Implementation>(
 function parametersFor(
   { parameters, variadic }: AnySignature<unknown>,
   count: number,
-): ParameterType[] | undefined {
-  if (count < parameters.length) return undefined;
-  if (count > parameters.length && !variadic) return undefined;
+): readonly ParameterType[] | undefined {
+  if (count === parameters.length) return parameters;
+  if (count < parameters.length || !variadic) return undefined;
   return Array.from(
     { length: count },
     (_, i) => parameters[i] ?? parameters.at(-1)!,
@@ -98,7 +98,9 @@ function parameterTypes(
 ): DataType[] | undefined {
   const parameters = parametersFor(signature, args.length);
   if (!parameters) return undefined;
-  const common = unifiedType(args.filter((_, i) => parameters[i] === "T"));
+  const common = parameters.includes("T")
+    ? unifiedType(args.filter((_, i) => parameters[i] === "T"))
+    : "str";
   if (typeof common !== "string") return undefined;
   return parameters.map((type, i) =>
     type === "T" ? common : type === "any" ? args[i]!.type : type
@@ -116,7 +118,7 @@ function noSuchSignature(
     : `cannot call ${name}(${types.join(", ")})`;
   const alike = signatures.filter((s) => parametersFor(s, args.length));
   const accepted = `it takes ${
-    (operator ? alike : signatures)
+    (operator ? condensed(alike, true) : signatures)
       .map((signature) => describeSignature(name, signature, operator))
       .join(", ")
   }`;

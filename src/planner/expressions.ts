@@ -72,6 +72,11 @@ export function contains(
   return test(expression) || expression.args.some((arg) => contains(arg, test));
 }
 
+/** The number of nodes, short of the plans of subqueries. */
+export function sizeOf({ args }: Expression): number {
+  return args.reduce((size, arg) => size + sizeOf(arg), 1);
+}
+
 /** Whether the two always have the same value. */
 export function isSame(a: Expression, b: Expression): boolean {
   return a === b ||

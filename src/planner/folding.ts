@@ -42,13 +42,14 @@ export function fold(original: Expression): Expression {
 
 function foldCall(call: Call): Expression {
   const { args, type, offset } = call;
+  const isNull = (arg: Expression) => isConstant(arg) && arg.value === null;
+  if (!call.acceptsNull && args.some(isNull)) {
+    return constant(type, null, offset);
+  }
   if (call.volatile || !args.every(isConstant)) return call;
   const values = args.map(({ value }) => value);
   const isLong = (value: Value): boolean =>
     typeof value === "string" && value.length > LONGEST_FOLDED;
-  if (values.includes(null) && !call.acceptsNull) {
-    return constant(type, null, offset);
-  }
   if (values.some(isLong)) return call;
   try {
     const value = call.body(...values);

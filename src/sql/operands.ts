@@ -18,8 +18,9 @@ export function parseOperand(parser: Grammar): Expression {
     if (!Array.isArray(inner)) {
       return { kind: "subquery", query: inner, offset };
     }
-    if (inner.length === 1) return inner[0]!;
-    throw syntaxError("expected one value, found a list", offset);
+    return inner.length === 1
+      ? inner[0]!
+      : { kind: "row", items: inner, offset };
   }
   if (parser.accept("case")) return { ...parseCase(parser), offset };
   if (parser.accept("current_timestamp")) {
@@ -28,6 +29,9 @@ export function parseOperand(parser: Grammar): Expression {
   if (!parser.seesName()) throw parser.unexpected("an expression");
   if (parser.peek(1).key !== "(") {
     return { kind: "column", path: parser.path("a column"), offset };
+  }
+  if (parser.sees("any", "(") && !parser.seesQuery(2)) {
+    throw syntaxError("ANY takes a subquery", offset, "write x IN (1, 2)");
   }
   if (parser.accept("exists")) {
     const query = parser.parenthesised(() => parser.query());

@@ -1,6 +1,5 @@
 // Expressions with operators, by precedence climbing.
 import { type Grammar, PRECEDENCE } from "./grammar.ts";
-import { syntaxError } from "./lexer.ts";
 import { parseNumber, parseType } from "./literals.ts";
 import { parseOperand, parseQueryOrList } from "./operands.ts";
 import type { Expression } from "./syntax.ts";
@@ -10,11 +9,20 @@ const RELATIONS = `contains covers coveredby crosses disjoint equals intersects
   overlaps touches within precedes succeeds immediately`.split(/\s+/);
 const PREDICATES = ["between", "in", "like", "ilike", "similar", ...RELATIONS];
 
+const OPPOSITES: ReadonlyMap<string, string> = new Map([
+  ["=", "<>"],
+  ["<>", "="],
+  ["<", ">="],
+  [">=", "<"],
+  [">", "<="],
+  ["<=", ">"],
+]);
+
 const INFIX = new Map<string, number>(
   ([
     [PRECEDENCE.or, ["or"]],
     [PRECEDENCE.and, ["and"]],
-    [PRECEDENCE.is, ["is"]],
+    [PRECEDENCE.is, ["is", "isnull", "notnull"]],
     [PRECEDENCE.comparison, ["=", "<>", "!=", "<", "<=", ">", ">="]],
     [PRECEDENCE.predicate, ["not", ...PREDICATES]],
     [PRECEDENCE.other, ["||", "&", "|", "^", "<<", ">>"]],
@@ -89,6 +97,11 @@ function parseInfix(
     }
     case "is":
       return parseIs(parser, left, offset);
+    case "isnull":
+    case "notnull": {
+      const test = { kind: "is", operand: left, value: null, offset } as const;
+      return negatedIf(key === "notnull", test);
+    }
     case "::": {
       const type = parseType(parser);
       return { kind: "cast", operand: left, type, orNull: false, offset };
@@ -113,17 +126,17 @@ function parseQuantified(
   const { key } = parser.current;
   const isQuantified = ["any", "some", "all"].includes(key) &&
     parser.sees(key, "(") && parser.seesQuery(2);
-  if (!isQuantified) return undefined;
-  if (operator !== (key === "all" ? "<>" : "=")) {
-    throw syntaxError(
-      `${operator} ${key.toUpperCase()} is not supported`,
-      offset,
-      "compare with the subquery's min or max, or use EXISTS",
-    );
-  }
+  if (!isQuantified || !OPPOSITES.has(operator)) return undefined;
   parser.take();
   const query = parser.parenthesised(() => parser.query());
-  return negatedIf(key === "all", { kind: "in_query", operand, query, offset });
+  // It holds for all if its opposite holds for none.
+  const sought = key === "all" ? OPPOSITES.get(operator)! : operator;
+  return negatedIf(
+    key === "all",
+    sought === "="
+      ? { kind: "in_query", operand, query, offset }
+      : { kind: "any", operator: sought, operand, query, offset },
+  );
 }
 
 function parseIs(
@@ -137,9 +150,9 @@ function parseIs(
     const test = operation("IS DISTINCT FROM", offset, operand, other);
     return negatedIf(negated, test);
   }
-  const word = parser.acceptOneOf("null", "true", "false");
+  const word = parser.acceptOneOf("null", "unknown", "true", "false");
   if (!word) throw parser.unexpected("NULL, TRUE, FALSE or DISTINCT FROM");
-  const value = word === "null" ? null : word === "true";
+  const value = word === "true" || (word === "false" ? false : null);
   return negatedIf(negated, { kind: "is", operand, value, offset });
 }
 

@@ -42,6 +42,8 @@ function parseWith(parser: Grammar): Query["with"] {
     const name = parser.name("a name for the subquery");
     const columns = parser.columnNames();
     parser.expect("as");
+    // The optimiser decides, by the number of readers.
+    if (!parser.accept("materialized")) parser.accept("not", "materialized");
     const query = parser.parenthesised(() => parser.query());
     return { alias: { name, columns }, query };
   });
@@ -126,13 +128,20 @@ function parseSelectItem(parser: Grammar): SelectItem {
     qualifier.push(parser.anyName("a table"));
     parser.expect(".");
   }
-  return { kind: "star", offset, qualifier };
+  const excluded = !parser.accept("exclude")
+    ? []
+    : parser.sees("(")
+    ? parser.columnNames()
+    : [parser.name("a column name")];
+  return { kind: "star", offset, qualifier, excluded };
 }
 
 function parseGroupBy(parser: Grammar): Select["groupBy"] {
   if (!parser.accept("group")) return [];
   parser.expect("by");
-  return parser.accept("all") ? "all" : parser.expressions();
+  if (parser.accept("all")) return "all";
+  return parser.expressions()
+    .flatMap((term) => term.kind === "row" ? term.items : [term]);
 }
 
 function parseLimit(parser: Grammar): Pick<Query, "limit" | "skip"> {
@@ -148,7 +157,10 @@ function parseLimit(parser: Grammar): Pick<Query, "limit" | "skip"> {
     limit = parser.accept("all") ? undefined : parser.expression();
   } else if (parser.accept("fetch")) {
     if (!parser.accept("next")) parser.expect("first");
-    limit = parser.expression();
+    const { offset } = parser.current;
+    limit = parser.sees("row", "only") || parser.sees("rows", "only")
+      ? { kind: "literal", type: "i64", value: 1, text: "1", offset }
+      : parser.expression();
     if (!parser.accept("row")) parser.expect("rows");
     parser.expect("only");
   }

@@ -5,6 +5,7 @@ import type { Value } from "../types/value.ts";
 export interface Name {
   readonly text: string;
   readonly offset: number;
+  readonly isQuoted?: boolean;
 }
 
 /** A name with its qualifiers, outermost first. Never empty. */
@@ -24,6 +25,10 @@ export type ExpressionForm =
   | { kind: "between"; operand: Expression; low: Expression; high: Expression }
   | { kind: "in_list"; operand: Expression; list: Expression[] }
   | { kind: "in_query"; operand: Expression; query: Query }
+  /** `operand > ANY (query)`, and so on for any comparison but `=`. */
+  | { kind: "any"; operator: string; operand: Expression; query: Query }
+  /** `(a, b)`, which can only be compared. */
+  | { kind: "row"; items: Expression[] }
   | { kind: "exists" | "subquery"; query: Query }
   | { kind: "cast"; operand: Expression; type: DataType; orNull: boolean }
   | { kind: "subscript"; operand: Expression; index: Expression }
@@ -101,7 +106,7 @@ export interface Select {
 }
 
 export type SelectItem =
-  | { kind: "star"; offset: number; qualifier: Name[] }
+  | { kind: "star"; offset: number; qualifier: Name[]; excluded: Name[] }
   | { kind: "expression"; expression: Expression; alias?: Name };
 
 export interface Values {

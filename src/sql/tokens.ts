@@ -1,6 +1,7 @@
 import { type MsqlError, quoted } from "../types/error.ts";
 import { limitExceeded, LIMITS } from "../types/limits.ts";
 import { didYouMean } from "../types/suggest.ts";
+import { foreignSyntaxHint } from "./foreign_syntax.ts";
 import { readToken, syntaxError, type Token } from "./lexer.ts";
 import type { Name, Path } from "./syntax.ts";
 
@@ -23,7 +24,8 @@ export class Tokens {
   readonly #sql: string;
   readonly #ahead: Token[] = [];
   #depth = 0;
-  #takenEnd = 0;
+  #taken: Token | undefined;
+  #bareAlias: Token | undefined;
   /** The token that has not been taken yet. */
   current: Token;
 
@@ -45,22 +47,23 @@ export class Tokens {
 
   /** The SQL from there to the end of the last token taken. */
   textFrom(offset: number): string {
-    return this.#sql.slice(offset, this.#takenEnd);
+    return this.#sql.slice(offset, this.#taken?.end);
   }
 
   /** The token `distance` places after the current one. */
   peek(distance: number): Token {
+    if (distance === 0) return this.current;
     const ahead = this.#ahead;
     while (ahead.length < distance) {
       ahead.push(this.#read((ahead.at(-1) ?? this.current).end));
     }
-    return ahead[distance - 1] ?? this.current;
+    return ahead[distance - 1]!;
   }
 
   take(): Token {
     const taken = this.current;
     this.current = this.#ahead.shift() ?? this.#read(taken.end);
-    this.#takenEnd = taken.end;
+    this.#taken = taken;
     return taken;
   }
 
@@ -91,13 +94,19 @@ export class Tokens {
 
   /** An error at the current token, which may be a mistyped keyword. */
   unexpected(wanted: string, keywords: readonly string[] = []): MsqlError {
-    const { kind, text, offset, end } = this.current;
+    const { kind, offset, end } = this.current;
     const found = kind === "end"
       ? "the end of the SQL"
       : quoted(this.#sql.slice(offset, end));
-    const hint = kind === "word"
-      ? didYouMean(text, keywords.map((word) => word.toUpperCase()))
-      : undefined;
+    const words = keywords.map((word) => word.toUpperCase());
+    const slip = (token?: Token): string | undefined =>
+      token?.kind === "word" && !keywords.includes(token.key)
+        ? didYouMean(token.text, words)
+        : undefined;
+    // In `SELECT a FORM t`, the slip has passed for an alias.
+    const hint = foreignSyntaxHint(this.#taken, this.current) ??
+      slip(this.current) ??
+      (this.#taken === this.#bareAlias ? slip(this.#taken) : undefined);
     return syntaxError(`expected ${wanted}, found ${found}`, offset, hint);
   }
 
@@ -119,7 +128,7 @@ export class Tokens {
     const { kind, text, offset } = this.current;
     if (kind !== "word" && kind !== "quoted_name") throw this.unexpected(what);
     this.take();
-    return { text, offset };
+    return { text, offset, isQuoted: kind === "quoted_name" };
   }
 
   path(what: string): Path {
@@ -131,7 +140,9 @@ export class Tokens {
   alias(): Name | undefined {
     if (this.accept("as")) return this.anyName("an alias");
     const isBare = this.seesName() && !NO_BARE_ALIAS.has(this.current.key);
-    return isBare ? this.name("an alias") : undefined;
+    if (!isBare) return undefined;
+    this.#bareAlias = this.current;
+    return this.name("an alias");
   }
 
   /** One or more items with commas between them. */

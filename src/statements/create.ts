@@ -1,5 +1,5 @@
 // CREATE TABLE and CREATE VIEW.
-import { checkCount } from "../planner/binder/grouping.ts";
+import { checkCount } from "../planner/binder/binder.ts";
 import { invalidQuery, isNamed, spell } from "../planner/binder/scope.ts";
 import { renamed } from "../planner/binder/sources.ts";
 import { qualify } from "../planner/binder/tables.ts";

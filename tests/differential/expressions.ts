@@ -88,6 +88,8 @@ export class Expressions {
       })`;
     if (depth <= 0) return random.oneOf(compare, bounded);
     const test = () => this.test(scope, depth - 1);
+    const row = () =>
+      `(${this.column(scope, type)}, ${this.column(scope, "int")})`;
     const nested = (use) => {
       const query = this.subquery(scope, type, false);
       return query ? use(query) : compare();
@@ -117,6 +119,12 @@ export class Expressions {
       },
       () => nested((query) => `(${not()}EXISTS (${query}))`),
       () => nested((query) => `(${of()} ${not()}IN (${query}))`),
+      () => `(${row()} ${random.pick(COMPARISONS)} ${row()})`,
+      () => `(${row()} ${not()}IN (${random.some(1, 3, row)}))`,
+      () =>
+        nested((query) =>
+          `(${row()} ${not()}IN (WITH q (v) AS (${query}) SELECT v, t3.id FROM q, t3))`
+        ),
     );
   }
 

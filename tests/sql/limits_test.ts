@@ -27,6 +27,8 @@ Deno.test("long generated SQL works", async () => {
   const cases = [
     [`${COUNT} x IN (${many(50_000, (i) => i * 2)})`, 5000],
     [`${COUNT} s NOT IN (${many(50_000, (i) => `'s${i + 7}'`)})`, 7],
+    [`${COUNT} (x, s) IN (${many(20_000, (i) => `(${i}, 's${i % 90}')`)})`, 90],
+    [`${COUNT} (x, s) NOT IN (SELECT x, s FROM t WHERE x >= 5)`, 5],
     [`${COUNT} ${many(1000, (i) => `x = ${i * 3}`, " OR ")}`, 1000],
     [
       `${COUNT} ${many(1000, (i) => `(x = ${i} AND s = 's${i}')`, " OR ")}`,

@@ -15,10 +15,7 @@ export function aggregateSource(compiler: Compiler, plan: Aggregate): Source {
   const pipeline = compiler.pipeline(plan.input);
   const { code, memory } = pipeline;
   const groups = pipeline.state(() => new Groups(plan, memory));
-  const keys = plan.groups.map(({ type, expression }) => ({
-    type,
-    cell: evaluate(pipeline, expression),
-  }));
+  const keys = keysOf(pipeline, plan.groups);
   const group = addedId(pipeline, keys);
   if (keys.length > 0) {
     code.block(js`if (${group} === ${groups.name}.count)`, () => {
@@ -39,6 +36,29 @@ export function aggregateSource(compiler: Compiler, plan: Aggregate): Source {
       memory.release();
     },
   };
+}
+
+/** Grouping with no aggregates need not wait: a row goes on if it is new. */
+export function addDistinct(pipeline: Pipeline, { groups }: Aggregate): void {
+  const keys = keysOf(pipeline, groups);
+  pipeline.code.line(js`if (${isRepeat(pipeline, keys)}) continue;`);
+  groups.forEach(({ id }, i) => pipeline.cells.set(id, keys[i]!.cell));
+}
+
+function keysOf(pipeline: Pipeline, groups: Aggregate["groups"]): KeyColumn[] {
+  return groups.map(({ type, expression }) => ({
+    type,
+    cell: evaluate(pipeline, expression),
+  }));
+}
+
+/** Whether the key has come by before. */
+function isRepeat(pipeline: Pipeline, keys: readonly KeyColumn[]): Js {
+  const seen = pipeline.state(() => ({ count: 0 })).name;
+  const { code } = pipeline;
+  const isKnown = code.declare(js`${addedId(pipeline, keys)} < ${seen}.count`);
+  code.line(js`if (!${isKnown}) ${seen}.count++;`);
+  return isKnown;
 }
 
 function addedId(pipeline: Pipeline, keys: readonly KeyColumn[]): Js {
@@ -69,9 +89,7 @@ function feed(
     if (call.distinct) {
       const keys = args.map((cell, i) => ({ type: call.args[i]!.type, cell }));
       if (group) keys.push({ type: "i32", cell: { value: group } });
-      const seen = pipeline.state(() => ({ count: 0 })).name;
-      skipIf(js`${addedId(pipeline, keys)} < ${seen}.count`);
-      code.line(js`${seen}.count++;`);
+      skipIf(isRepeat(pipeline, keys));
     }
     const order = call.orderBy.map((key) => evaluate(pipeline, key.expression));
     const values = [group ?? js`0`, ...[...args, ...order].map(orNull)];

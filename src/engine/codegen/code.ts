@@ -164,8 +164,9 @@ export class Code {
         : error
     );
     const lines = (list: readonly Js[]): Js => joined(list, js`\n`);
+    // In parentheses V8 compiles the function at once, and so parses it only once.
     const loop = compiled(String(js`"use strict"; // ${this.#identity}
-return ${
+return (${
       this.#pauses ? js`function*` : js`function`
     } (slots, vectors, from, to) {
 const spill = [];
@@ -178,7 +179,7 @@ ${lines(this.#closers.toReversed())}
 }
 } catch (error) { throw ${locate}(error, blamed); }
 return row;
-};`));
+});`));
     return (vectors, from, to) => loop(slots, vectors, from, to);
   }
 }

@@ -2,6 +2,7 @@ import type * as sql from "../../sql/syntax.ts";
 import type { Catalog, Table } from "../../storage/schema.ts";
 import type { DataType } from "../../types/data_type.ts";
 import { limitExceeded, LIMITS } from "../../types/limits.ts";
+import type { Column } from "../../types/result.ts";
 import type { Int64 } from "../../types/value.ts";
 import { define } from "../expressions.ts";
 import type {
@@ -9,6 +10,7 @@ import type {
   Definition,
   Expression,
   Plan,
+  SourceColumn,
   Variable,
 } from "../plan.ts";
 import type { Parameters } from "./parameters.ts";
@@ -45,6 +47,8 @@ export interface Context {
   readonly window?: (call: sql.Expression & sql.Call) => Expression;
   /** A result column by its alias, for a name that no table has. */
   readonly alias?: (name: sql.Name) => Expression | undefined;
+  /** The result columns, where their aliases cannot be used. For errors. */
+  readonly hiddenItems?: readonly sql.SelectItem[];
 }
 
 /**
@@ -75,4 +79,23 @@ export abstract class Binder {
     const what = "the statement reads too many tables and subqueries";
     throw limitExceeded(what, LIMITS.relations, offset);
   }
+}
+
+export function sourceColumns(
+  binder: Binder,
+  columns: readonly Column[],
+): SourceColumn[] {
+  return columns.map(({ name, type }, index) => ({
+    ...binder.variable(name, type),
+    index,
+  }));
+}
+
+export function checkCount(
+  what: string,
+  list: readonly unknown[],
+  offset: number,
+): void {
+  if (list.length <= LIMITS.columns) return;
+  throw limitExceeded(`too many ${what}`, LIMITS.columns, offset);
 }

@@ -14,7 +14,9 @@ import { bindCase } from "./conditionals.ts";
 import { bindCall, bindOperator } from "./functions.ts";
 import { bindParameter } from "./parameters.ts";
 import { bindBetween, bindInList } from "./predicates.ts";
-import { invalidQuery, Scope } from "./scope.ts";
+import { bindAny, bindRowInList, bindRowInQuery } from "./quantified.ts";
+import { bindRowComparison, comparesRows } from "./rows.ts";
+import { invalidQuery, isNamed, Scope } from "./scope.ts";
 import { bindSubquery } from "./subqueries.ts";
 
 export function bindExpression(
@@ -34,7 +36,14 @@ export function bindExpression(
       return bindParameter(binder.environment.parameters, node.name, offset);
     case "column":
       return bindColumn(node.path, context);
+    case "row":
+      throw invalidQuery(
+        "expected one value, found a list",
+        offset,
+        "a list in parentheses can only be compared, or tested with IN",
+      );
     case "operator":
+      if (comparesRows(node)) return bindRowComparison(node, bind);
       return bindOperator(
         node.operator,
         node.operands.map(bind),
@@ -59,7 +68,15 @@ export function bindExpression(
     case "between":
       return bindBetween(bind(node.operand), bind(node.low), bind(node.high));
     case "in_list":
-      return bindInList(bind(node.operand), node.list.map(bind));
+      return node.operand.kind === "row"
+        ? bindRowInList(node.operand.items, node.list, context)
+        : bindInList(bind(node.operand), node.list.map(bind));
+    case "in_query":
+      return node.operand.kind === "row"
+        ? bindRowInQuery(node.operand.items, node.query, context)
+        : bindSubquery(node, context);
+    case "any":
+      return bindAny(node, context);
     case "cast":
       return bindCast(bind(node.operand), node.type, node.orNull, offset);
     case "case":
@@ -71,14 +88,26 @@ export function bindExpression(
   }
 }
 
-function bindColumn(path: sql.Path, { scope, alias }: Context): Expression {
+function bindColumn(path: sql.Path, context: Context): Expression {
+  const { scope, alias, hiddenItems } = context;
   const first = path[0]!;
   const here = scope.findHere(path);
   const aliased = !here && path.length === 1 ? alias?.(first) : undefined;
   if (aliased) return aliased;
   const column = here ?? scope.outer?.find(path);
-  if (!column) throw scope.unknownColumn(path);
-  return reference(column, first.offset);
+  if (column) return reference(column, first.offset);
+  const error = scope.unknownColumn(path);
+  const isAlias = path.length === 1 &&
+    hiddenItems?.some((item) =>
+      item.kind === "expression" && item.alias &&
+      item.alias.offset < first.offset && isNamed(item.alias.text, first.text)
+    );
+  if (!isAlias) throw error;
+  throw new MsqlError(error.code, error.reason, {
+    offset: first.offset,
+    hint:
+      "an alias is not visible here; repeat its expression, or use a subquery",
+  });
 }
 
 function bindIs(

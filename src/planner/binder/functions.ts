@@ -12,14 +12,33 @@ import type { Context } from "./binder.ts";
 import { bindConditional } from "./conditionals.ts";
 import { invalidQuery } from "./scope.ts";
 
-const COMPARISONS = ["=", "<>", "<", "<=", ">", ">=", "IS DISTINCT FROM"];
+export const COMPARISONS = [
+  "=",
+  "<>",
+  "<",
+  "<=",
+  ">",
+  ">=",
+  "IS DISTINCT FROM",
+];
+
+/** What to write in place of other dialects' functions. */
+const FOREIGN_FUNCTIONS: ReadonlyMap<string, string> = new Map([
+  ["GENERATE_SERIES", "const.sequence(n) generates rows"],
+  ["FIRST", "ARG_MIN(x, t) gives the x of the earliest t"],
+  ["LAST", "ARG_MAX(x, t) gives the x of the latest t"],
+  ["ROLLUP", "join one query for each grouping with UNION ALL"],
+  ["CUBE", "join one query for each grouping with UNION ALL"],
+  ["ROW", "write (a, b)"],
+]);
 
 export function findFunction(name: string, offset: number): Declaration {
   const declaration = FUNCTIONS.get(name.toUpperCase());
   if (declaration) return declaration;
   throw new MsqlError("unknown_function", `unknown function ${quoted(name)}`, {
     offset,
-    hint: didYouMean(name, FUNCTIONS.keys()),
+    hint: FOREIGN_FUNCTIONS.get(name.toUpperCase()) ??
+      didYouMean(name, FUNCTIONS.keys()),
   });
 }
 

@@ -2,8 +2,8 @@
 import type { AggregateFunction } from "../../functions/declaration.ts";
 import type * as sql from "../../sql/syntax.ts";
 import { quoted } from "../../types/error.ts";
-import { limitExceeded, LIMITS } from "../../types/limits.ts";
 import { aggregateCall } from "../calls.ts";
+import { areAllNull, bareNull } from "../coercion.ts";
 import { outerReferencesOf, readsFrom, referencesOf } from "../dependencies.ts";
 import {
   isSame,
@@ -20,7 +20,7 @@ import type {
   SortKey,
 } from "../plan.ts";
 import { outputIdsOf } from "../plans.ts";
-import type { Context } from "./binder.ts";
+import { checkCount, type Context } from "./binder.ts";
 import { bindCondition } from "./expressions.ts";
 import { findFunction } from "./functions.ts";
 import { invalidQuery } from "./scope.ts";
@@ -30,15 +30,6 @@ export function bindSortKeys(
   bind: (node: sql.Expression) => Expression,
 ): SortKey[] {
   return terms.map((term) => ({ ...term, expression: bind(term.expression) }));
-}
-
-export function checkCount(
-  what: string,
-  list: readonly unknown[],
-  offset: number,
-): void {
-  if (list.length <= LIMITS.columns) return;
-  throw limitExceeded(`too many ${what}`, LIMITS.columns, offset);
 }
 
 function isSameCall(a: Omit<AggregateCall, "id">, b: AggregateCall): boolean {
@@ -79,8 +70,9 @@ export class Grouping {
       binder.expression(arg, inner);
     const declaration = findFunction(node.name, offset) as AggregateFunction;
     const place = { offset, now: binder.environment.now };
+    const args = node.args.map(bind);
     const call = {
-      ...aggregateCall(declaration, node.args.map(bind), place),
+      ...aggregateCall(declaration, args, place),
       distinct: node.distinct ?? false,
       orderBy: bindSortKeys(node.orderBy ?? [], bind),
       filter: node.filter
@@ -102,7 +94,10 @@ export class Grouping {
       this.#calls.push(known);
       checkCount("aggregates", this.#calls, offset);
     }
-    return reference(known, offset);
+    // MAX(NULL) has no more of a type than NULL has.
+    const isUntyped = call.type === "str" && !call.acceptsNull &&
+      areAllNull(args);
+    return isUntyped ? bareNull(offset) : reference(known, offset);
   }
 
   readsAggregate(expression: Expression): boolean {

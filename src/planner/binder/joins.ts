@@ -120,7 +120,7 @@ function asOfJoin(plain: Join, offset: number): Join {
     throw invalidQuery(
       "ASOF takes equalities and exactly one inequality between its two sides",
       offset,
-      "as in ON a.vid = b.vid AND a.t >= b.t",
+      "as in ON a.vid = b.vid AND a.t >= b.t; test anything else in WHERE",
     );
   }
   return {

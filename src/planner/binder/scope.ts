@@ -44,6 +44,11 @@ export class Scope {
     return this.queries?.get(name.toLowerCase()) ?? this.outer?.query(name);
   }
 
+  queryNames(): string[] {
+    const own = [...this.queries?.values() ?? []].map(({ name }) => name);
+    return own.concat(this.outer?.queryNames() ?? []);
+  }
+
   find(path: Path): ScopeColumn | undefined {
     return this.findHere(path) ?? this.outer?.find(path);
   }
@@ -104,7 +109,7 @@ export class Scope {
 const LISTED_COLUMNS = 12;
 
 export function unknownColumn(
-  { text, offset }: Name,
+  { text, offset, isQuoted }: Name,
   names: readonly string[],
 ): MsqlError {
   const listed = names.length > 0 && names.length <= LISTED_COLUMNS
@@ -112,7 +117,8 @@ export function unknownColumn(
     : undefined;
   return new MsqlError("unknown_column", `unknown column ${quoted(text)}`, {
     offset,
-    hint: didYouMean(text, names) ?? listed,
+    hint: didYouMean(text, names) ??
+      (isQuoted ? "text goes in single quotes" : listed),
   });
 }
 

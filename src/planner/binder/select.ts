@@ -5,9 +5,14 @@ import { isOpen } from "../coercion.ts";
 import { constant, isSame, passOn, reference } from "../expressions.ts";
 import type { Definition, Expression, Plan, SortKey } from "../plan.ts";
 import { filter, ONE_ROW, project } from "../plans.ts";
-import type { Binder, BoundQuery, Context } from "./binder.ts";
+import {
+  type Binder,
+  type BoundQuery,
+  checkCount,
+  type Context,
+} from "./binder.ts";
 import { bindCondition } from "./expressions.ts";
-import { bindSortKeys, checkCount, Grouping } from "./grouping.ts";
+import { bindSortKeys, Grouping } from "./grouping.ts";
 import { numberRows } from "./row_numbers.ts";
 import { invalidQuery, Scope } from "./scope.ts";
 import {
@@ -31,7 +36,12 @@ export function bindSelect(
     ? bindFrom(binder, select.from, outer)
     : { plan: ONE_ROW, columns: [] };
   const scope = new Scope(from.columns, outer);
-  const overRows: Context = { binder, scope, clause: "WHERE" };
+  const overRows: Context = {
+    binder,
+    scope,
+    clause: "WHERE",
+    hiddenItems: select.items,
+  };
   const rows = filter(
     from.plan,
     select.where ? [bindCondition(select.where, overRows)] : [],

@@ -3,10 +3,14 @@ import type * as sql from "../../sql/syntax.ts";
 import { MsqlError, quoted } from "../../types/error.ts";
 import { isSame, reference } from "../expressions.ts";
 import type { Expression } from "../plan.ts";
-import type { Context } from "./binder.ts";
+import { checkCount, type Context } from "./binder.ts";
 import { deriveName } from "./column_names.ts";
-import { checkCount } from "./grouping.ts";
-import { invalidQuery, isNamed } from "./scope.ts";
+import {
+  invalidQuery,
+  isNamed,
+  type ScopeColumn,
+  unknownColumn,
+} from "./scope.ts";
 
 export interface Item {
   readonly name: string;
@@ -27,7 +31,9 @@ export function bindItems(select: sql.Select, context: Context): Item[] {
         derived: !alias && node.kind !== "column",
       });
     } else if (select.from) {
-      for (const column of scope.expand(item.qualifier)) {
+      for (
+        const column of without(scope.expand(item.qualifier), item.excluded)
+      ) {
         const { name, derived } = column;
         items.push({
           name,
@@ -38,7 +44,20 @@ export function bindItems(select: sql.Select, context: Context): Item[] {
     } else throw invalidQuery("* needs a FROM clause", item.offset);
     checkCount("columns", items, select.offset);
   }
-  return items;
+  if (items.length > 0) return items;
+  throw invalidQuery("EXCLUDE leaves no column", select.offset);
+}
+
+function without(
+  columns: readonly ScopeColumn[],
+  excluded: readonly sql.Name[],
+): readonly ScopeColumn[] {
+  const names = columns.map(({ name }) => name);
+  const known = new Set(names.map((name) => name.toLowerCase()));
+  const stray = excluded.find(({ text }) => !known.has(text.toLowerCase()));
+  if (stray) throw unknownColumn(stray, names);
+  const dropped = new Set(excluded.map(({ text }) => text.toLowerCase()));
+  return columns.filter(({ name }) => !dropped.has(name.toLowerCase()));
 }
 
 export function itemNamed(

@@ -1,12 +1,11 @@
 // The FROM clause: tables, subqueries and table functions.
 import { parseView } from "../../sql/parser.ts";
 import type * as sql from "../../sql/syntax.ts";
-import type { Column } from "../../types/result.ts";
 import { quoted } from "../../types/error.ts";
 import { limitExceeded, LIMITS } from "../../types/limits.ts";
 import { resolve } from "../calls.ts";
-import type { Plan, SourceColumn } from "../plan.ts";
-import type { Binder, OutputColumn } from "./binder.ts";
+import type { Plan } from "../plan.ts";
+import { type Binder, type OutputColumn, sourceColumns } from "./binder.ts";
 import { findFunction } from "./functions.ts";
 import { bindJoin, type Relation } from "./joins.ts";
 import { invalidQuery, Scope, spell } from "./scope.ts";
@@ -57,16 +56,6 @@ export function renamed<Named extends OutputColumn>(
   );
 }
 
-export function sourceColumns(
-  binder: Binder,
-  columns: readonly Column[],
-): SourceColumn[] {
-  return columns.map(({ name, type }, index) => ({
-    ...binder.variable(name, type),
-    index,
-  }));
-}
-
 function bindSource(
   binder: Binder,
   source: Exclude<sql.Source, sql.Join>,
@@ -102,7 +91,7 @@ function bindSource(
     const named = columns.map((c, i) => ({ ...query.columns[i], ...c }));
     return relation({ kind: "shared", query, columns }, named, [text]);
   }
-  const table = findTable(binder.environment.catalog, path);
+  const table = findTable(binder.environment.catalog, path, scope.queryNames());
   const name = [table.namespace, table.name];
   if (table.query !== undefined) {
     const view = binder.query(parseView(table.query, offset), new Scope());

@@ -12,6 +12,17 @@ export function readColumn(column: OutputColumn, offset: number): Expression {
   return column.open ?? reference(column, offset);
 }
 
+export function expectWidth(
+  columns: readonly OutputColumn[],
+  width: number,
+  offset: number,
+): void {
+  if (columns.length === width) return;
+  const wanted = width === 1 ? "one column" : `${width} columns`;
+  const reason = `this subquery must give ${wanted}, not ${columns.length}`;
+  throw invalidQuery(reason, offset);
+}
+
 export function bindSubquery(
   node: sql.Expression & { query: sql.Query },
   context: Context,
@@ -23,11 +34,8 @@ export function bindSubquery(
   if (node.kind === "exists") {
     return { ...common, form: "exists", plan: project(plan, []) };
   }
-  const [column] = columns;
-  if (!column || columns.length > 1) {
-    const reason = `this subquery must give one column, not ${columns.length}`;
-    throw invalidQuery(reason, node.query.offset);
-  }
+  expectWidth(columns, 1, node.query.offset);
+  const column = columns[0]!;
   const giving = (value: Expression): typeof plan =>
     project(plan, [binder.definition(column.name, value)]);
   if (node.kind !== "in_query") {

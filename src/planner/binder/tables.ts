@@ -16,7 +16,11 @@ export function qualify(path: Path): QualifiedName {
   return { namespace, name: path.at(-1)!.text };
 }
 
-export function findTable(catalog: Catalog, path: Path): Table {
+export function findTable(
+  catalog: Catalog,
+  path: Path,
+  queries: readonly string[] = [],
+): Table {
   const wanted = qualify(path);
   const table = catalog.table(wanted);
   if (table) return table;
@@ -25,7 +29,10 @@ export function findTable(catalog: Catalog, path: Path): Table {
   const elsewhere = catalog.tables.find((t) => isNamed(t.name, wanted.name));
   const hint = elsewhere
     ? `did you mean ${quoted(written(elsewhere))}?`
-    : didYouMean(written(wanted), catalog.tables.map(written)) ??
+    : didYouMean(
+      written(wanted),
+      queries.concat(catalog.tables.map(written)),
+    ) ??
       "DESCRIBE DATABASE lists the tables";
   throw new MsqlError("unknown_table", `unknown table ${quoted(spell(path))}`, {
     offset: path[0]!.offset,

@@ -7,10 +7,13 @@ import { define } from "../expressions.ts";
 import { fold } from "../folding.ts";
 import type { Expression, Plan } from "../plan.ts";
 import { ONE_ROW, project } from "../plans.ts";
-import type { Binder, BoundQuery } from "./binder.ts";
-import { checkCount } from "./grouping.ts";
+import {
+  type Binder,
+  type BoundQuery,
+  checkCount,
+  sourceColumns,
+} from "./binder.ts";
 import { invalidQuery, type Scope } from "./scope.ts";
-import { sourceColumns } from "./sources.ts";
 
 export function bindRows(
   binder: Binder,

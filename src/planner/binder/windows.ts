@@ -22,10 +22,10 @@ import type {
   WindowCall,
 } from "../plan.ts";
 import { mapExpressions } from "../plans.ts";
-import type { Context } from "./binder.ts";
+import { checkCount, type Context } from "./binder.ts";
 import { bindCondition, bindConstant } from "./expressions.ts";
 import { findFunction } from "./functions.ts";
-import { bindSortKeys, checkCount } from "./grouping.ts";
+import { bindSortKeys } from "./grouping.ts";
 import { invalidQuery, isNamed } from "./scope.ts";
 
 export const DEFAULT_FRAME: Frame = {

@@ -5,7 +5,13 @@ import {
   readsOnly,
   referencesOf,
 } from "../dependencies.ts";
-import { allOf, conjunctsOf, form, substitute } from "../expressions.ts";
+import {
+  allOf,
+  conjunctsOf,
+  form,
+  sizeOf,
+  substitute,
+} from "../expressions.ts";
 import type { Apply, Definition, Expression, Join, Plan } from "../plan.ts";
 import { filter, mapInputs } from "../plans.ts";
 
@@ -69,10 +75,6 @@ function reads(
 ): boolean {
   const read = referencesOf(test);
   return variables.some(({ id }) => read.has(id));
-}
-
-function sizeOf({ args }: Expression): number {
-  return args.reduce((size, arg) => size + sizeOf(arg), 1);
 }
 
 /** The test in terms of what the definitions read, if it can be put so. */
