@@ -97,13 +97,20 @@ function describeNode(node: Plan): string {
   }
 }
 
-function describeJoin({ type, keys, asOf, condition }: Join): string {
+function describeJoin(
+  { type, keys, asOf, bounds = [], condition }: Join,
+): string {
   const pair = (
     left: Expression,
     operator: string,
     right: Expression,
   ): string => `${describe(left)} ${operator} ${describe(right)}`;
-  return `${type} ${keys.length > 0 ? "hash" : "loop"} join` +
+  const method = keys.length > 0
+    ? "hash"
+    : bounds.length > 0
+    ? "range"
+    : "loop";
+  return `${type} ${method} join` +
     clause("on ", keys.map(({ left, right }) => pair(left, "=", right))) +
     (asOf ? ` as of ${pair(asOf.left, asOf.operator, asOf.right)}` : "") +
     (isTrue(condition) ? "" : ` where ${describe(condition)}`);

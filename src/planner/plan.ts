@@ -216,6 +216,11 @@ export interface JoinKey {
   readonly right: Expression;
 }
 
+/** The test `left operator right`. */
+export interface JoinBound extends JoinKey {
+  readonly operator: "<" | "<=" | ">" | ">=";
+}
+
 /** The right side is hashed on the keys, and the left side streams past it. */
 export interface Join {
   readonly kind: "join";
@@ -226,7 +231,12 @@ export interface Join {
   readonly keys: readonly JoinKey[];
   readonly condition: Expression;
   /** Of the right rows for which this holds, only the nearest one matches. */
-  readonly asOf?: JoinKey & { readonly operator: "<" | "<=" | ">" | ">=" };
+  readonly asOf?: JoinBound;
+  /**
+   * Tests of the condition that narrow the candidates by binary search: at most
+   * one that looks back, then at most one that looks ahead.
+   */
+  readonly bounds?: readonly JoinBound[];
 }
 
 /** Runs the right side for each left row, whose variables it may read. */

@@ -120,7 +120,13 @@ export class Expressions {
       () => nested((query) => `(${not()}EXISTS (${query}))`),
       () => nested((query) => `(${of()} ${not()}IN (${query}))`),
       () => `(${row()} ${random.pick(COMPARISONS)} ${row()})`,
-      () => `(${row()} ${not()}IN (${random.some(1, 3, row)}))`,
+      // SQLite gets aggregates in a list of rows wrong, so these are literals.
+      () => {
+        const listed = () => `(${this.literal(type)}, ${this.literal("int")})`;
+        return `(${row()} ${not()}IN (${
+          random.some(1, random.chance(0.2) ? 60 : 3, listed)
+        }))`;
+      },
       () =>
         nested((query) =>
           `(${row()} ${not()}IN (WITH q (v) AS (${query}) SELECT v, t3.id FROM q, t3))`

@@ -155,6 +155,16 @@ export class Queries {
     return `${side(left)} = ${side(right)}`;
   }
 
+  #inequality(left, right) {
+    const { random, plain } = this;
+    const type = random.pick(TYPES);
+    const shift = type !== "text" && random.chance(0.3) ? " + 2" : "";
+    const operator = random.pick(["<", "<=", ">", ">="]);
+    return `${plain.column(left, type)} ${operator} ${
+      plain.column(right, type)
+    }${shift}`;
+  }
+
   #from(outer) {
     const { random } = this;
     const from = this.#source(outer);
@@ -168,6 +178,11 @@ export class Queries {
           n > 0 ? 1 : 0,
           2,
           () => this.#equality(from.scope, other.scope),
+        ),
+        ...random.some(
+          0,
+          random.below(3),
+          () => this.#inequality(from.scope, other.scope),
         ),
         ...random.some(0, 1, () => this.make.test(scope, 1)),
       ];
@@ -190,6 +205,11 @@ export class Queries {
     const where = [
       ...from.links,
       ...random.some(0, 2, () => this.#equality(from.scope, outer)),
+      ...random.some(
+        0,
+        random.below(3),
+        () => this.#inequality(from.scope, outer),
+      ),
       ...random.some(0, 1, () => this.make.test(scope, 1)),
     ].sort(() => random.next() - 0.5);
     const rest = `FROM ${from.sql} WHERE ${where.join(" AND ") || "true"}`;

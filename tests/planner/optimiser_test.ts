@@ -63,6 +63,30 @@ const PLANS = {
          scan main.car (vid, name, depot)
          scan main.fix (vid, t)`,
   ],
+  "a join on inequalities searches a sorted side": [
+    "SELECT name FROM fix JOIN car ON t BETWEEN car.vid AND depot",
+    `project name
+       inner range join where ((t >= vid) AND (t <= depot))
+         scan main.fix (t)
+         scan main.car (vid, name, depot)`,
+  ],
+  "an equality in every branch of an OR makes a hash join": [
+    "SELECT name FROM fix f, car c WHERE (f.vid = c.vid AND t = 1) OR (f.vid = c.vid AND depot = 2)",
+    `project name
+       inner hash join on vid = vid where (((vid = vid) AND (t = 1)) OR ((vid = vid) AND (depot = 2)))
+         scan main.fix (vid, t)
+         scan main.car (vid, name, depot)`,
+  ],
+  "a row IN a subquery becomes a semi join": [
+    "SELECT name FROM car WHERE (vid, depot) IN (SELECT vid, t FROM fix)",
+    `project name
+       semi hash join on vid = vid, depot = t
+         scan main.car (vid, name, depot)
+         with candidates (vid, t)
+           project vid, t
+             project vid, t
+               scan main.fix (vid, t)`,
+  ],
   "a correlated aggregate becomes a grouping": [
     "SELECT (SELECT count(*) FROM fix WHERE vid = car.vid) AS n FROM car",
     `project COALESCE(COUNT, 0) AS n

@@ -5,7 +5,8 @@ import {
   referencesOfAll,
 } from "../../planner/dependencies.ts";
 import { constant } from "../../planner/expressions.ts";
-import type { Expression, Join } from "../../planner/plan.ts";
+import { looksBack } from "../../planner/join_keys.ts";
+import type { Expression, Join, JoinBound } from "../../planner/plan.ts";
 import { outputIdsOf, outputOf } from "../../planner/plans.ts";
 import { vectorOf } from "../../types/vector.ts";
 import { arrange, type JoinTable } from "../operators/join_table.ts";
@@ -24,9 +25,13 @@ import { addFilter } from "./steps.ts";
 
 const BATCH_ROWS = 8192;
 
-/** One side's keys, with its ASOF time last. */
-function sideOf({ keys, asOf }: Join, side: "left" | "right"): Expression[] {
-  return [...keys, ...asOf ? [asOf] : []].map((key) => key[side]);
+function boundsOf({ asOf, bounds = [] }: Join): readonly JoinBound[] {
+  return asOf ? [asOf] : bounds;
+}
+
+/** One side's keys, and then its bounds. */
+function sideOf(plan: Join, side: "left" | "right"): Expression[] {
+  return [...plan.keys, ...boundsOf(plan)].map((key) => key[side]);
 }
 
 /** The id of the row's key, or `ABSENT` if a NULL keeps it from matching. */
@@ -35,7 +40,7 @@ function idOf(
   plan: Join,
   tables: Js,
   side: "left" | "right",
-): { id: Js; time: Cell | undefined } {
+): { id: Js; bounds: Cell[] } {
   const { code } = pipeline;
   const cells = sideOf(plan, side).map((key) => evaluate(pipeline, key));
   const id = code.variable(js`${ABSENT}`);
@@ -47,7 +52,7 @@ function idOf(
     const action = side === "left" ? "find" : "add";
     code.line(js`${id} = ${keyId(pipeline, tables, keys, action)};`);
   });
-  return { id, time: cells[plan.keys.length] };
+  return { id, bounds: cells.slice(plan.keys.length) };
 }
 
 function outerReadsOfBuild(plan: Join): References {
@@ -66,19 +71,19 @@ function builder(
   const pipeline = compiler.pipeline(plan.right);
   const { memory } = pipeline;
   const tables = pipeline.state(() => keyTables(plan.keys.length, memory));
-  const { id, time } = idOf(pipeline, plan, tables.name, "right");
+  const { id, bounds } = idOf(pipeline, plan, tables.name, "right");
   if (plan.type !== "full") pipeline.code.line(js`if (${id} < 0) continue;`);
   const columns = outputOf(plan.right);
   const { buffer } = collect(
     pipeline,
     [
       ...referencesTo(columns),
-      ...plan.asOf ? [plan.asOf.right] : [],
+      ...boundsOf(plan).map(({ right }) => right),
       constant("i32", 0),
     ],
     [
       ...columns.map((column) => pipeline.cell(column)),
-      ...time ? [time] : [],
+      ...bounds,
       { value: id },
     ],
   );
@@ -88,7 +93,7 @@ function builder(
     return yield* arrange(
       buffer.value,
       tables.value,
-      plan.asOf,
+      boundsOf(plan),
       budget,
       memory,
     );
@@ -160,13 +165,22 @@ function candidates(
   table: Js,
 ): { from: Js; to: Js } {
   const { code } = pipeline;
-  const { id, time } = idOf(pipeline, plan, js`${table}.keys`, "left");
+  const { id, bounds } = idOf(pipeline, plan, js`${table}.keys`, "left");
   const starts = code.hoist(js`${table}.starts`);
-  const from = code.declare(js`${id} < 0 ? 0 : ${starts}[${id}]`);
-  const to = code.declare(js`${id} < 0 ? 0 : ${starts}[${id} + 1]`);
-  if (!time) return { from, to };
-  const row = code.declare(js`${table}.nearest(${from}, ${to}, ${time.value})`);
-  return { from: row, to: js`(${row} < 0 ? ${row} : ${row} + 1)` };
+  let from = code.declare(js`${id} < 0 ? 0 : ${starts}[${id}]`);
+  let to = code.declare(js`${id} < 0 ? 0 : ${starts}[${id} + 1]`);
+  boundsOf(plan).forEach((bound, i) => {
+    const search = code.hoist(js`${table}.searches[${i}]`);
+    const edge = code.declare(
+      js`${search}(${from}, ${to}, ${bounds[i]!.value})`,
+    );
+    if (looksBack(bound)) to = edge;
+    else from = edge;
+  });
+  if (!plan.asOf) return { from, to };
+  return looksBack(plan.asOf)
+    ? { from: code.declare(js`Math.max(${from}, ${to} - 1)`), to }
+    : { from, to: code.declare(js`Math.min(${to}, ${from} + 1)`) };
 }
 
 /** A left join, and then the right rows that it never matched. */

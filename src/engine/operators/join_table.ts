@@ -1,14 +1,22 @@
 // The right side of a join, with the rows of each key side by side.
 import type { MemoryAccount } from "../../functions/declaration.ts";
-import type { Join } from "../../planner/plan.ts";
+import type { JoinBound } from "../../planner/plan.ts";
 import { comparatorOf } from "../../types/order.ts";
 import type { Value } from "../../types/value.ts";
-import { type Batch, type NumberVector, valueAt } from "../../types/vector.ts";
+import {
+  type Batch,
+  type NumberVector,
+  valueAt,
+  type Vector,
+} from "../../types/vector.ts";
 import type { Budget } from "../budget.ts";
 import type { KeyTables } from "../codegen/keys.ts";
 import type { Work } from "../stream.ts";
 import { gather, type RowBuffer } from "../structures/row_buffer.ts";
 import { ASCENDING, rowComparator, sortRows } from "../structures/row_order.ts";
+
+/** Where the rows that a bound allows end, or if it looks ahead, start. */
+type Search = (from: number, to: number, value: Value) => number;
 
 export interface JoinTable {
   readonly keys: KeyTables;
@@ -16,15 +24,15 @@ export interface JoinTable {
   readonly batch: Batch;
   /** The rows of key `k` are from `starts[k]` up to `starts[k + 1]`. */
   readonly starts: Int32Array;
-  /** For ASOF: the nearest row of a range that qualifies, or -1. */
-  nearest(from: number, to: number, time: Value): number;
+  /** One for each bound. A key's rows are in the order of the first. */
+  readonly searches: readonly Search[];
 }
 
-/** The buffer's last column is each row's key id; for ASOF, its time is before that. */
+/** The buffer's last column is each row's key id; the bounds' values come before it. */
 export function* arrange(
   buffer: RowBuffer,
   keys: KeyTables,
-  asOf: Join["asOf"],
+  bounds: readonly JoinBound[],
   budget: Budget,
   memory: MemoryAccount,
 ): Work<JoinTable> {
@@ -32,27 +40,29 @@ export function* arrange(
   buffer.append(buffer.columns.map(() => null));
   const unordered = buffer.take();
   const ids = (unordered.vectors.at(-1) as NumberVector).values as Int32Array;
-  const byTime = asOf && (yield* sortRows(
+  const valuesOf = ({ vectors }: Batch, bound: number): Vector =>
+    vectors.at(bound - bounds.length - 1)!;
+  const sorted = bounds[0] && (yield* sortRows(
     length,
     rowComparator([
       {
         ...ASCENDING,
-        type: asOf.right.type,
-        vector: unordered.vectors.at(-2)!,
+        type: bounds[0].right.type,
+        vector: valuesOf(unordered, 0),
       },
     ]),
     budget,
   ));
-  memory.charge(length * 8);
-  const { starts, order } = groupRows(ids, length, byTime);
+  memory.charge(length * (bounds.length > 1 ? 12 : 8));
+  const { starts, order } = groupRows(ids, length, sorted);
   yield budget.pause();
   const batch = gather(unordered, order);
-  return {
-    keys,
-    batch,
-    starts,
-    nearest: asOf ? finder(asOf, batch) : () => -1,
-  };
+  const searches = bounds.map((bound, i) => {
+    const values = valuesOf(batch, i);
+    const peaks = i === 0 ? undefined : peaksOf(bound, values, starts, length);
+    return searchOf(bound, values, peaks);
+  });
+  return { keys, batch, starts, searches };
 }
 
 /** A stable counting sort by id. Rows with id -1 match nothing, and go first. */
@@ -78,22 +88,46 @@ function groupRows(
   return { starts: next, order };
 }
 
-function finder(
-  { operator, right: { type } }: NonNullable<Join["asOf"]>,
-  batch: Batch,
-): JoinTable["nearest"] {
-  const times = batch.vectors.at(-2)!, compare = comparatorOf(type);
-  const looksBack = operator === ">=" || operator === ">";
+/**
+ * For each row, the row of its key with the greatest value so far. Intervals in
+ * the order of their starts may end in any order, but these peaks only rise.
+ */
+function peaksOf(
+  { right: { type } }: JoinBound,
+  values: Vector,
+  starts: Int32Array,
+  length: number,
+): Int32Array {
+  const peaks = new Int32Array(length), compare = comparatorOf(type);
+  for (let key = 0; key + 1 < starts.length; key++) {
+    let peak = starts[key]!;
+    for (let row = peak; row < starts[key + 1]!; row++) {
+      const order = compare(
+        valueAt(type, values, row),
+        valueAt(type, values, peak),
+      );
+      peaks[row] = peak = order > 0 ? row : peak;
+    }
+  }
+  return peaks;
+}
+
+function searchOf(
+  { operator, right: { type } }: JoinBound,
+  values: Vector,
+  peaks: Int32Array | undefined,
+): Search {
+  const compare = comparatorOf(type);
   const splitsAfterEqual = operator === ">=" || operator === "<";
-  return (from, to, time) => {
+  return (from, to, value) => {
     let low = from, high = to;
     while (low < high) {
       const middle = (low + high) >>> 1;
-      const order = compare(valueAt(type, times, middle), time);
+      const row = peaks ? peaks[middle]! : middle;
+      const order = compare(valueAt(type, values, row), value);
       if (order < 0 || (order === 0 && splitsAfterEqual)) low = middle + 1;
       else high = middle;
     }
-    const row = looksBack ? low - 1 : low;
-    return row >= from && row < to ? row : -1;
+    return low;
   };
 }

@@ -170,12 +170,16 @@ function isAmong(candidates: Candidates): Expression {
   // As a join, so that the rows are gathered once and not for each test.
   const mightMatch = (rows: Plan, row: Row): Plan =>
     join("semi", ONE_ROW, rows, isNull(rowsEqual(tested, row)));
+  const isUnknown = form("case", "bool", [
+    some(...tested.map(isNull)),
+    candidates.exists(mightMatch),
+    all(
+      candidates.exists(withNulls),
+      candidates.exists((rows, row) => mightMatch(withNulls(rows, row), row)),
+    ),
+  ]);
   return some(
     candidates.exists((rows, row) => filter(rows, [rowsEqual(tested, row)])),
-    unknownIf(form("case", "bool", [
-      some(...tested.map(isNull)),
-      candidates.exists(mightMatch),
-      candidates.exists((rows, row) => mightMatch(withNulls(rows, row), row)),
-    ])),
+    unknownIf(isUnknown),
   );
 }

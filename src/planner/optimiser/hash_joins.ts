@@ -1,9 +1,12 @@
 import { allOf, conjunctsOf } from "../expressions.ts";
-import { asJoinKey } from "../join_keys.ts";
+import { asJoinBound, asJoinKey, looksBack } from "../join_keys.ts";
 import type { Expression, Plan } from "../plan.ts";
 import { bottomUp } from "./rewrite.ts";
 
-/** Makes the equalities between a join's sides the keys of its hash table. */
+/**
+ * Makes the equalities between a join's sides the keys of its hash table, and
+ * the inequalities its bounds.
+ */
 export function hashJoins(plan: Plan): Plan {
   return bottomUp(plan, (node) => {
     if (node.kind !== "join") return node;
@@ -15,6 +18,10 @@ export function hashJoins(plan: Plan): Plan {
       if (key?.operator === "=") keys.push(key);
       else others.push(test);
     }
-    return { ...node, keys, condition: allOf(others) };
+    const usable = others
+      .flatMap((test) => asJoinBound(test, node.left, node.right) ?? []);
+    const bounds = [usable.find(looksBack), usable.find((b) => !looksBack(b))]
+      .filter((bound) => bound !== undefined);
+    return { ...node, keys, bounds, condition: allOf(others) };
   });
 }

@@ -5,7 +5,7 @@ import {
   readsOnly,
 } from "../dependencies.ts";
 import { allOf, conjunctsOf } from "../expressions.ts";
-import { asJoinKey } from "../join_keys.ts";
+import { asJoinBound, asJoinKey } from "../join_keys.ts";
 import type { Expression, Plan } from "../plan.ts";
 import { filter, join, ONE_ROW } from "../plans.ts";
 import { bottomUp } from "./rewrite.ts";
@@ -25,7 +25,12 @@ export function indexCorrelations(plan: Plan): Plan {
       asJoinKey(test, ONE_ROW, input)?.operator === "=" &&
       (!canFail(test) || tests.slice(0, tests.indexOf(test)).every(isFixed));
     const isFixed = (test: Expression): boolean => readsOnly(test, input);
-    if (!tests.some(isKey)) return node;
+    const isBound = (test: Expression): boolean =>
+      asJoinBound(test, ONE_ROW, input) !== undefined;
+    const isIndexed = (test: Expression): boolean =>
+      isKey(test) || isBound(test);
+    // One bound alone would only halve the rows.
+    if (!tests.some(isKey) && tests.filter(isBound).length < 2) return node;
     if (outerReferencesOf(input).size > 0 || isVolatilePlan(node)) return node;
     const first = tests.findIndex((test) => !isFixed(test));
     const isEarly = (test: Expression, i: number): boolean =>
@@ -36,9 +41,9 @@ export function indexCorrelations(plan: Plan): Plan {
         "inner",
         ONE_ROW,
         filter(input, tests.filter(isEarly)),
-        allOf(late.filter(isKey)),
+        allOf(late.filter(isIndexed)),
       ),
-      late.filter((test) => !isKey(test)),
+      late.filter((test) => !isIndexed(test)),
     );
   });
 }

@@ -3,6 +3,7 @@ import type { Plan } from "../plan.ts";
 import { boundScans } from "./bound_scans.ts";
 import { decorrelate } from "./decorrelate.ts";
 import type { RowCounts } from "./estimates.ts";
+import { exposeTests } from "./expose_tests.ts";
 import { foldConstants } from "./fold_constants.ts";
 import { hashJoins } from "./hash_joins.ts";
 import { indexCorrelations } from "./index_correlations.ts";
@@ -16,6 +17,7 @@ import { inEveryQuery, type Pass } from "./rewrite.ts";
 export function optimise(plan: Plan, rowCounts: RowCounts): Plan {
   const passes: Pass[] = [
     foldConstants,
+    exposeTests,
     (plan) => orderJoins(plan, rowCounts),
     decorrelate,
     pushFilters,

@@ -10,10 +10,14 @@ import {
   selectivity,
 } from "./estimates.ts";
 
+const SMALL_ROWS = 1000;
+
 /** Some of a join's relations, already joined. */
 interface Part {
   readonly plan: Plan;
   readonly rows: number;
+  /** How many relations. */
+  readonly width: number;
 }
 
 /** A test, and the relations that it reads, by their place. */
@@ -83,16 +87,28 @@ function greedyOrder(
   // For each relation, the part that it is in by now.
   let parts: Part[] = relations.map((plan, i) => ({
     plan,
+    width: 1,
     rows: links.filter((l) => l.relations.length === 1 && l.relations[0] === i)
       .reduce((rows, { share }) => rows * share, estimate(plan)),
   }));
   for (let joins = 1; joins < relations.length; joins++) {
     const { a, b, rows } = bestPair(parts, links);
-    const [streamed, hashed] = a.rows >= b.rows ? [a, b] : [b, a];
-    const both = { plan: join("inner", streamed.plan, hashed.plan), rows };
+    const [streamed, hashed] = streamsFirst(a, b) ? [a, b] : [b, a];
+    const both = {
+      plan: join("inner", streamed.plan, hashed.plan),
+      rows,
+      width: a.width + b.width,
+    };
     parts = parts.map((part) => part === a || part === b ? both : part);
   }
   return parts[0]!.plan;
+}
+
+/** Between small parts the wider one streams, so its columns are not copied again. */
+function streamsFirst(a: Part, b: Part): boolean {
+  return Math.max(a.rows, b.rows) <= SMALL_ROWS && a.width !== b.width
+    ? a.width > b.width
+    : a.rows >= b.rows;
 }
 
 interface Pair {
