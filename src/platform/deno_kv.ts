@@ -6,13 +6,19 @@ import type {
   Mutation,
   RangeOptions,
 } from "../storage/kv.ts";
-import { MsqlError } from "../types/error.ts";
+import { type ErrorCode, MsqlError } from "../types/error.ts";
 import { Calls, retrying } from "./kv_calls.ts";
-import { requireKvFile } from "./kv_file.ts";
+import { isDiskFull, requireKvFile } from "./kv_file.ts";
 
 const LOCKED = /database (table )?is locked/;
 const REFUSED = /^(Key|Value|Total \w+ size) too large|^Too many /;
-const DAMAGED = /malformed|not a database/;
+const DAMAGED = /malformed|not a database|value encoding|Invalid column type/;
+/** A garbled schema or key. From a server, some of these could mean the network. */
+const DAMAGED_FILE =
+  /no (such )?(table|column)|unsupported file format|unexpected end of file|invalid (utf|tag)/i;
+const FULL = /disk is full/;
+/** All that SQLite says of some writes to a full disk, and of any past a quota. */
+const IO_FAULT = /disk I\/O error|unable to open database file/;
 
 /** The self-hosted `denokv` server takes no more in a commit. */
 const REMOTE_MAX_CHECKS = 10;
@@ -24,21 +30,28 @@ const REMOTE_MAX_CHECKS = 10;
 export async function openDenoKv(
   location: string | undefined | Deno.Kv,
 ): Promise<KvStore> {
-  if (typeof location === "object") return new DenoKvStore(location, false);
+  if (typeof location === "object") {
+    return new DenoKvStore(location, { isOwned: false });
+  }
   if (typeof Deno.openKv !== "function") {
     throw new MsqlError("storage_failure", "Deno KV is not enabled", {
       hint: 'pass --unstable-kv, or put "unstable": ["kv"] in deno.json',
     });
   }
   const isRemote = /^https?:\/\//.test(location ?? "");
-  const isFile = location !== undefined && location !== ":memory:" && !isRemote;
+  const path = location === ":memory:" || isRemote ? undefined : location;
   try {
-    if (isFile) await requireKvFile(location).catch(unlessNotPermitted);
-    const kv = await retrying(isLocked, () => Deno.openKv(location));
-    return new DenoKvStore(kv, true, isRemote ? REMOTE_MAX_CHECKS : undefined);
+    const kv = await retrying(isLocked, async () => {
+      if (path !== undefined) {
+        await requireKvFile(path).catch(unlessNotPermitted);
+      }
+      return await Deno.openKv(location);
+    });
+    const maxChecks = isRemote ? REMOTE_MAX_CHECKS : undefined;
+    return new DenoKvStore(kv, { isOwned: true, path, maxChecks });
   } catch (error) {
-    const name = isFile ? JSON.stringify(location) : "the database";
-    throw translate(error, `cannot open ${name}`);
+    const name = path === undefined ? "the database" : JSON.stringify(path);
+    throw translate(error, `cannot open ${name}`, path);
   }
 }
 
@@ -47,13 +60,23 @@ function unlessNotPermitted(error: unknown): void {
   if (!(error instanceof Deno.errors.NotCapable)) throw error;
 }
 
+interface Origin {
+  readonly isOwned: boolean;
+  /** Where the store is a file. */
+  readonly path?: string;
+  readonly maxChecks?: number;
+}
+
 class DenoKvStore implements KvStore {
   readonly maxChecks: number | undefined;
   readonly #kv: Deno.Kv;
   readonly #isOwned: boolean;
-  readonly #calls = new Calls(translate);
+  readonly #calls: Calls;
 
-  constructor(kv: Deno.Kv, isOwned: boolean, maxChecks?: number) {
+  constructor(kv: Deno.Kv, { isOwned, path, maxChecks }: Origin) {
+    this.#calls = new Calls((cause, failure) =>
+      translate(cause, failure, path)
+    );
     this.#kv = kv;
     this.#isOwned = isOwned;
     this.maxChecks = maxChecks;
@@ -128,19 +151,30 @@ function isLocked(error: unknown): boolean {
   return error instanceof Error && LOCKED.test(error.message);
 }
 
-function translate(cause: unknown, failure: string): MsqlError {
+function translate(cause: unknown, failure: string, path?: string): MsqlError {
   if (cause instanceof MsqlError) return cause;
   if (cause instanceof Deno.errors.BadResource) {
     return new MsqlError("closed", "the database is closed", { cause });
   }
   const message = cause instanceof Error ? cause.message : String(cause);
-  const code = REFUSED.test(message)
-    ? "limit_exceeded"
-    : DAMAGED.test(message)
-    ? "corrupt_data"
-    : "storage_failure";
   // A URL can hold a password, and so can a cause that quotes one.
   const safe = message.replace(/(https?:\/\/)(?:\S*@)?([^\s/?#]*)\S*/g, "$1$2");
-  const details = safe === message ? { cause } : {};
-  return new MsqlError(code, `${failure}: ${safe}`, details);
+  const error = (code: ErrorCode, reason: string, hint?: string): MsqlError =>
+    new MsqlError(code, `${failure}: ${reason}`, {
+      hint,
+      cause: safe === message ? cause : undefined,
+    });
+
+  if (REFUSED.test(message)) return error("limit_exceeded", safe);
+  const isFile = path !== undefined;
+  if (DAMAGED.test(message) || (isFile && DAMAGED_FILE.test(message))) {
+    return error("corrupt_data", `it is damaged (${safe})`, "restore a backup");
+  }
+  const isIoFault = isFile && IO_FAULT.test(message);
+  if (FULL.test(message) || (isIoFault && isDiskFull(path))) {
+    return error("storage_failure", "the disk is full", "make room on it");
+  }
+  const hint =
+    "check the disk, its quota, the limit on file sizes and the file's permissions";
+  return error("storage_failure", safe, isIoFault ? hint : undefined);
 }

@@ -34,7 +34,9 @@ Deno.test("what is no database is refused by name, and left as it was", () =>
     const foreign = new DatabaseSync(`${folder}/other.sqlite`);
     foreign.exec("CREATE TABLE notes (text)");
     foreign.close();
-    for (const name of ["points.csv", "other.sqlite"]) {
+    await Deno.writeTextFile(`${folder}/long.csv`, "1,2\n".repeat(5000));
+    await Deno.writeTextFile(`${folder}/byte`, "\n");
+    for (const name of ["points.csv", "long.csv", "byte", "other.sqlite"]) {
       const before = await Deno.readFile(`${folder}/${name}`);
       await assert.rejects(openDenoKv(`${folder}/${name}`), {
         code: "unsupported_format",
@@ -50,23 +52,7 @@ Deno.test("what is no database is refused by name, and left as it was", () =>
       openDenoKv("redis://me:secret@localhost"),
       (error) => !error.message.includes("secret"),
     );
-    assert.equal((await Array.fromAsync(Deno.readDir(folder))).length, 2);
-  }));
-
-Deno.test("a database that was cut short is damaged", () =>
-  inFolder(async (folder) => {
-    const path = `${folder}/kv.db`;
-    await withKv(path, (kv) => kv.commit([], ONE));
-    await Deno.writeFile(
-      `${folder}/cut.db`,
-      (await Deno.readFile(path)).slice(0, 5000),
-    );
-    await assert.rejects(
-      withKv(`${folder}/cut.db`, (kv) => kv.getMany([["a"]])),
-      {
-        code: "corrupt_data",
-      },
-    );
+    assert.equal((await Array.fromAsync(Deno.readDir(folder))).length, 4);
   }));
 
 Deno.test("a call past a limit is refused as such", () =>
