@@ -40,7 +40,7 @@ export function bindExpression(
       throw invalidQuery(
         "expected one value, found a list",
         offset,
-        "a list in parentheses can only be compared, or tested with IN",
+        "only = <> < <= > >= and IN take (a, b), with another such list",
       );
     case "operator":
       if (comparesRows(node)) return bindRowComparison(node, bind);

@@ -1,6 +1,6 @@
 // Comparisons, BETWEEN and IN with a list.
 import { operation } from "../calls.ts";
-import { comparable } from "../coercion.ts";
+import { coerce, comparable, unifiedType } from "../coercion.ts";
 import { constant, form } from "../expressions.ts";
 import { fold } from "../folding.ts";
 import type { Expression } from "../plan.ts";
@@ -37,13 +37,28 @@ export function bindBetween(
     ]));
 }
 
+/**
+ * The operand and the list in one type. Each item first adapts as it would for
+ * `=`, so that one number which is no `f32` does not keep the others from matching.
+ */
+export function comparableWith(
+  operand: Expression,
+  list: readonly Expression[],
+): Expression[] {
+  const adapted = (item: Expression): Expression =>
+    operand.type === "f32" && unifiedType([operand, item]) === "f32"
+      ? coerce(item, "f32")
+      : item;
+  return comparable([operand, ...list.map(adapted)]);
+}
+
 export function bindInList(
   operand: Expression,
   list: readonly Expression[],
 ): Expression {
   const { offset } = operand;
   if (list.length === 0) return constant("bool", false, offset);
-  const [tested, ...candidates] = comparable([operand, ...list]);
+  const [tested, ...candidates] = comparableWith(operand, list);
   const items = candidates.map((item) => fold(item));
   const values = items.flatMap((item) =>
     item.kind === "constant" ? [item.value] : []

@@ -14,7 +14,7 @@ import {
   type Context,
   sourceColumns,
 } from "./binder.ts";
-import { compare, once } from "./predicates.ts";
+import { comparableWith, compare, once } from "./predicates.ts";
 import { copyable, itemsOf, type Row, rowsEqual } from "./rows.ts";
 import { expectWidth, readColumn } from "./subqueries.ts";
 import { planRows } from "./values.ts";
@@ -154,7 +154,7 @@ export function bindRowInList(
     return some(...rows.map((other) => rowsEqual(row, other)));
   }
   const typed = row.map((item, i) =>
-    comparable([item, ...rows.map((r) => r[i]!)])
+    comparableWith(item, rows.map((r) => r[i]!))
   );
   const values = planRows(
     binder,
