@@ -1,12 +1,13 @@
 import { type DataType, layoutOf } from "../types/data_type.ts";
 import type { Int64, Value } from "../types/value.ts";
-import type {
-  Batch,
-  DictionaryVector,
-  NumberVector,
-  Vector,
+import {
+  type Batch,
+  type DictionaryVector,
+  type NumberVector,
+  type Vector,
+  vectorOf,
 } from "../types/vector.ts";
-import type { Table } from "./schema.ts";
+import type { ColumnDefinition } from "./schema.ts";
 
 /** Rows `from` up to `to`, sharing the memory of `batch` where it can. */
 export function sliceBatch(batch: Batch, from: number, to: number): Batch {
@@ -33,10 +34,81 @@ function narrowed(values: Int64[]): Int64[] | Float64Array {
     : new Float64Array(values as number[]);
 }
 
-export function concatBatches(table: Table, batches: readonly Batch[]): Batch {
+/** Copies the rows at these indexes, in their order. */
+export function gatherBatch({ vectors }: Batch, rows: Int32Array): Batch {
+  return {
+    length: rows.length,
+    vectors: vectors.map((vector): Vector => {
+      if ("codes" in vector) {
+        const { codes, dictionary } = vector;
+        return { codes: gatherIntegers(codes, rows), dictionary };
+      }
+      const { values, nulls } = vector;
+      const gatheredNulls = nulls && gatherBytes(nulls, rows);
+      return {
+        values: Array.isArray(values)
+          ? narrowed(Array.from(rows, (row) => values[row]!))
+          : values instanceof Int32Array
+          ? gatherIntegers(values, rows)
+          : gatherDoubles(values, rows),
+        nulls: gatheredNulls?.includes(1) ? gatheredNulls : null,
+      };
+    }),
+  };
+}
+
+// One loop for each kind of array: a shared one runs several times as slowly.
+function gatherIntegers(from: Int32Array, rows: Int32Array): Int32Array {
+  const to = new Int32Array(rows.length);
+  for (let i = 0; i < rows.length; i++) to[i] = from[rows[i]!]!;
+  return to;
+}
+
+function gatherDoubles(from: Float64Array, rows: Int32Array): Float64Array {
+  const to = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) to[i] = from[rows[i]!]!;
+  return to;
+}
+
+function gatherBytes(from: Uint8Array, rows: Int32Array): Uint8Array {
+  const to = new Uint8Array(rows.length);
+  for (let i = 0; i < rows.length; i++) to[i] = from[rows[i]!]!;
+  return to;
+}
+
+/** What a column holds in rows that were stored before it was added. */
+export function filled(column: ColumnDefinition, length: number): Vector {
+  const one = vectorOf(column.type, [column.fill ?? null]);
+  const batch = { length: 1, vectors: [one] };
+  return gatherBatch(batch, new Int32Array(length)).vectors[0]!;
+}
+
+/** The numbers from `first` on. */
+export function counted(first: number, length: number): NumberVector {
+  const values = new Float64Array(length);
+  for (let i = 0; i < length; i++) values[i] = first + i;
+  return { values, nulls: null };
+}
+
+/** Row numbers, each raised by `distance`. */
+export function shifted(numbers: Vector, distance: number): NumberVector {
+  const values = numbersIn(numbers).slice();
+  for (let i = 0; i < values.length; i++) values[i]! += distance;
+  return { values, nulls: null };
+}
+
+/** Row numbers are always safe integers. */
+export function numbersIn(vector: Vector): Float64Array {
+  return (vector as NumberVector).values as Float64Array;
+}
+
+export function concatBatches(
+  columns: readonly ColumnDefinition[],
+  batches: readonly Batch[],
+): Batch {
   return {
     length: sumOf(batches, ({ length }) => length),
-    vectors: table.columns.map(({ type }, column) =>
+    vectors: columns.map(({ type }, column) =>
       concatVectors(type, batches.map(({ vectors }) => vectors[column]!))
     ),
   };

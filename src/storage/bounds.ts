@@ -7,10 +7,13 @@ import type {
 } from "../types/vector.ts";
 
 /** Inclusive. NULL meets no bound, and NaN lies above every number. */
-export interface ColumnBound {
-  readonly column: number;
+export interface Ends {
   readonly min?: Int64 | string;
   readonly max?: Int64 | string;
+}
+
+export interface ColumnBound extends Ends {
+  readonly column: number;
 }
 
 /**
@@ -88,11 +91,25 @@ function ceilingOf(text: string): string | undefined {
   return text.startsWith(ceiling) ? undefined : ceiling;
 }
 
+/** The summary of several chunks, each given with its count of rows. */
+export function joinSummaries(
+  parts: readonly (readonly [Summary, number])[],
+): Summary {
+  const nulls = parts.reduce((sum, [part]) => sum + part.nulls, 0);
+  const valued = parts.filter(([part, rows]) => part.nulls < rows);
+  const outermost = (end: "min" | "max"): Summary["min"] => {
+    const ends = valued.map(([part]) => part[end]);
+    if (ends.length === 0 || ends.includes(undefined)) return undefined;
+    return ends.reduce((a, b) => precedes(a, b) === (end === "min") ? a : b);
+  };
+  return { nulls, min: outermost("min"), max: outermost("max") };
+}
+
 /** False only when none of the chunk's `rows` can meet the bound. */
 export function mayMeet(
   summary: Summary,
   rows: number,
-  bound: ColumnBound,
+  bound: Ends,
 ): boolean {
   return summary.nulls < rows && !precedes(summary.max, bound.min) &&
     !precedes(bound.max, summary.min);

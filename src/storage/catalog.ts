@@ -1,29 +1,31 @@
-import { MsqlError, quoted } from "../types/error.ts";
+import { MsqlError } from "../types/error.ts";
+import { decodeTable, encodeTable, labelOf } from "./definition.ts";
 import type { Writes } from "./footprint.ts";
-import {
-  CATALOG_KEY,
-  CATALOG_PREFIX,
-  definitionKey,
-  randomId,
-} from "./keys.ts";
-import { type Entry, KV_LIMITS, type KvStore } from "./kv.ts";
+import { CATALOG_KEY, CATALOG_PREFIX, definitionKey } from "./keys.ts";
+import { KV_LIMITS, type KvStore } from "./kv.ts";
 import { sealJson, unsealJson } from "./record.ts";
-import type {
-  Catalog,
-  QualifiedName,
-  Table,
-  TableDefinition,
-} from "./schema.ts";
+import type { Catalog, QualifiedName, Table } from "./schema.ts";
 
 /** One range, and so one snapshot, holds the catalog or every table's head. */
 export const MAX_TABLES = KV_LIMITS.rangeEntries - 1;
-export const MAX_COLUMNS = 1000;
 
 const WHAT = "the database's catalog";
 
-/** A table as messages name it. */
-export function labelOf({ namespace, name }: QualifiedName): string {
-  return `table ${quoted(`${namespace}.${name}`)}`;
+/** What one transaction does to the catalog. */
+export interface CatalogEdit {
+  readonly created: readonly Table[];
+  /** Each is the edition after the one that it replaces. */
+  readonly altered: readonly Table[];
+  readonly dropped: readonly Table[];
+  /** The catalog that it must still be. */
+  readonly basis?: Catalog;
+}
+
+/** A commit that was worked out from what another has since changed. */
+export class Overtaken extends MsqlError {
+  constructor(what: string) {
+    super("conflict", `another writer changed ${what} first`);
+  }
 }
 
 export function tableGone(table: Table): MsqlError {
@@ -32,65 +34,6 @@ export function tableGone(table: Table): MsqlError {
 
 function lookupKey({ namespace, name }: QualifiedName): string {
   return `${namespace.toLowerCase()}\0${name.toLowerCase()}`;
-}
-
-/** Gives a table and its columns their ids. Column id 0 is kept for row numbers. */
-export function defineTable(definition: TableDefinition): Table {
-  const { namespace, name, query } = definition;
-  const columns = definition.columns.map(({ name, type, nullable }, index) => (
-    { id: index + 1, name, type, nullable }
-  ));
-  const table = {
-    id: randomId(),
-    namespace,
-    name,
-    columns,
-    ...query && { query },
-  };
-  if (columns.length > MAX_COLUMNS) {
-    throw new MsqlError(
-      "limit_exceeded",
-      `${
-        labelOf(table)
-      } has ${columns.length} columns, and the limit is ${MAX_COLUMNS}`,
-    );
-  }
-  if (encodeTable(table).length > KV_LIMITS.valueBytes) {
-    throw new MsqlError(
-      "limit_exceeded",
-      `the definition of ${
-        labelOf(table)
-      } is longer than ${KV_LIMITS.valueBytes} bytes`,
-      { hint: query ? "split the view" : "use fewer columns or shorter names" },
-    );
-  }
-  return table;
-}
-
-type ColumnRecord = [
-  id: number,
-  name: string,
-  type: Table["columns"][number]["type"],
-  nullable: boolean,
-];
-
-function encodeTable(table: Table): Uint8Array {
-  const columns = table.columns.map((column): ColumnRecord => [
-    column.id,
-    column.name,
-    column.type,
-    column.nullable,
-  ]);
-  return sealJson({ ...table, columns });
-}
-
-function decodeTable({ value }: Entry): Table {
-  type TableRecord = Omit<Table, "columns"> & { columns: ColumnRecord[] };
-  const record = unsealJson<TableRecord>(value, WHAT);
-  const columns = record.columns.map(([id, name, type, nullable]) => (
-    { id, name, type, nullable }
-  ));
-  return { ...record, columns };
 }
 
 /** The catalog at one version of its revision key, which every change writes. */
@@ -117,42 +60,59 @@ export class StoredCatalog implements Catalog {
     return this.#byName.get(lookupKey(name));
   }
 
-  /** Why these tables cannot be added, if they cannot. */
-  objectionTo(tables: readonly Table[]): MsqlError | undefined {
-    const taken = tables.find((table, index) =>
-      this.table(table) ||
-      tables.findIndex((other) => lookupKey(other) === lookupKey(table)) < index
-    );
-    if (taken) {
-      return new MsqlError(
-        "already_exists",
-        `${labelOf(taken)} already exists`,
-      );
-    }
-    if (this.tables.length + tables.length <= MAX_TABLES) return undefined;
-    return new MsqlError(
-      "limit_exceeded",
-      `a database holds at most ${MAX_TABLES} tables`,
-    );
+  withId(id: string): Table | undefined {
+    return this.tables.find((table) => table.id === id);
   }
 
-  writesToAdd(tables: readonly Table[]): Writes {
-    if (tables.length === 0) return { checks: [], mutations: [] };
+  /** Why the edit cannot be made, if it cannot. */
+  objectionTo(edit: CatalogEdit): MsqlError | undefined {
+    const isStale = (edit.basis ?? this) !== this ||
+      edit.altered.some((t) => this.withId(t.id)?.edition !== t.edition - 1) ||
+      edit.dropped.some((t) => !this.withId(t.id));
+    if (isStale) return new Overtaken(WHAT);
+    const names = new Set<string>();
+    for (const table of this.#tablesAfter(edit)) {
+      if (names.has(lookupKey(table))) {
+        const reason = `${labelOf(table)} already exists`;
+        return new MsqlError("already_exists", reason);
+      }
+      names.add(lookupKey(table));
+    }
+    if (names.size <= MAX_TABLES) return undefined;
+    const reason = `a database holds at most ${MAX_TABLES} tables`;
+    return new MsqlError("limit_exceeded", reason);
+  }
+
+  writesFor(edit: CatalogEdit | undefined): Writes {
+    if (!edit) return { checks: [], mutations: [] };
     return {
       checks: [{ key: CATALOG_KEY, version: this.version }],
       mutations: [
         { key: CATALOG_KEY, value: sealJson({ revision: this.revision + 1 }) },
-        ...tables.map((table) => (
+        ...[...edit.created, ...edit.altered].map((table) => (
           { key: definitionKey(table.id), value: encodeTable(table) }
         )),
+        ...edit.dropped.map(({ id }) => ({
+          key: definitionKey(id),
+          value: null,
+        })),
       ],
     };
   }
 
-  /** The catalog once `writesToAdd` has landed. */
-  adding(tables: readonly Table[], version: string): StoredCatalog {
-    const all = [...this.tables, ...tables];
-    return new StoredCatalog(all, this.revision + 1, version);
+  /** The catalog once `writesFor` has landed. */
+  after(edit: CatalogEdit, version: string): StoredCatalog {
+    return new StoredCatalog(
+      this.#tablesAfter(edit),
+      this.revision + 1,
+      version,
+    );
+  }
+
+  #tablesAfter({ created, altered, dropped }: CatalogEdit): Table[] {
+    const gone = new Set([...altered, ...dropped].map(({ id }) => id));
+    const kept = this.tables.filter(({ id }) => !gone.has(id));
+    return [...kept, ...altered, ...created];
   }
 }
 
@@ -179,7 +139,8 @@ export class Catalogs {
     });
     if (!first) return;
     const { revision } = unsealJson<{ revision: number }>(first.value, WHAT);
-    const tables = definitions.map(decodeTable);
+    if (revision <= this.#latest.revision) return;
+    const tables = definitions.map(({ value }) => decodeTable(value, WHAT));
     this.offer(new StoredCatalog(tables, revision, first.version));
   }
 }

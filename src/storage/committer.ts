@@ -1,18 +1,18 @@
-import { MsqlError, quoted } from "../types/error.ts";
-import { tableGone } from "./catalog.ts";
-import { type Change, CommitPlan, footprintOfAddition } from "./commit_plan.ts";
+import { MsqlError } from "../types/error.ts";
+import {
+  type Addition,
+  type Change,
+  footprintOfAddition,
+} from "./commit_plan.ts";
+import { foldTable, type Purpose } from "./compaction/fold.ts";
+import { conflictWithin } from "./conflicts.ts";
 import type { Context } from "./context.ts";
-import { foldTail } from "./fold.ts";
 import { combine, excessOf, type Footprint, footprintOf } from "./footprint.ts";
-import { headKey, keyText, randomId, receiptKey, ROOT } from "./keys.ts";
-import type { Entry, Key } from "./kv.ts";
+import { keyText, randomId, receiptKey } from "./keys.ts";
 import { Receipt } from "./receipt.ts";
 import type { Table } from "./schema.ts";
-import { deletions, stagingLost } from "./staging.ts";
-
-interface Job extends PromiseWithResolvers<string> {
-  readonly change: Change;
-}
+import { type Job, SharedCommit } from "./shared_commit.ts";
+import { deletions } from "./staging.ts";
 
 const NOTHING = footprintOf({ checks: [], mutations: [] });
 
@@ -22,15 +22,18 @@ const NOTHING = footprintOf({ checks: [], mutations: [] });
  */
 export class Committer {
   readonly #context: Context;
+  readonly #onCommit: () => void;
   readonly #receipt: Receipt;
   readonly #queue: Job[] = [];
+  readonly #folds: (() => Promise<void>)[] = [];
   readonly #underWay = new Set<Promise<unknown>>();
   #isRunning = false;
   #isClosed = false;
 
-  constructor(context: Context) {
+  constructor(context: Context, onCommit: () => void) {
     this.#context = context;
-    this.#receipt = new Receipt(context.kv, receiptKey(randomId()));
+    this.#onCommit = onCommit;
+    this.#receipt = new Receipt(context, receiptKey(randomId()));
   }
 
   requireOpen(): void {
@@ -52,15 +55,18 @@ export class Committer {
   async close(): Promise<void> {
     this.#isClosed = true;
     await Promise.allSettled(this.#underWay);
+  }
+
+  async removeReceipt(): Promise<void> {
     if (this.#receipt.version === null) return;
-    // A receipt that is left behind does no harm.
+    // A sweep removes one that is left behind.
     await this.#context.kv.commit([], deletions([this.#receipt.key]))
       .catch(() => {});
   }
 
   /** The most that a change puts in a commit that already has `heads` in it. */
   footprintOf(change: Change, heads?: ReadonlySet<string>): Footprint {
-    const ofCatalog = this.#context.catalogs.latest.writesToAdd(change.created);
+    const ofCatalog = this.#context.catalogs.latest.writesFor(change.edit);
     return change.additions
       .map((each) => footprintOfAddition(each, !heads?.has(each.table.id)))
       .reduce(combine, combine(footprintOf(change), footprintOf(ofCatalog)));
@@ -70,21 +76,39 @@ export class Committer {
   publish(change: Change): Promise<string> {
     const job = { change, ...Promise.withResolvers<string>() };
     this.#queue.push(job);
-    if (!this.#isRunning) {
-      this.#isRunning = true;
-      queueMicrotask(() => this.#run());
-    }
+    this.#start();
     return job.promise;
   }
 
+  /** Folds a table between two commits. */
+  fold(table: Table, purpose: Purpose): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#folds.push(() =>
+        foldTable(this.#context, this.#receipt, table, purpose)
+          .then(resolve, reject)
+      );
+      this.#start();
+    });
+  }
+
+  #start(): void {
+    if (this.#isRunning) return;
+    this.#isRunning = true;
+    queueMicrotask(() => this.#run());
+  }
+
   async #run(): Promise<void> {
-    while (this.#queue.length > 0) {
+    while (this.#queue.length + this.#folds.length > 0) {
+      if (this.#folds.length > 0) await this.#folds.shift()!();
+      if (this.#queue.length === 0) continue;
       const jobs = this.#queue.splice(0, this.#countSharing());
       try {
-        await this.#commit(jobs);
+        await new SharedCommit(this.#context, jobs).run(this.#receipt);
       } catch (error) {
         for (const job of jobs) job.reject(error);
       }
+      // Also after a failure: a full disk may only need a sweep.
+      this.#onCommit();
     }
     this.#isRunning = false;
   }
@@ -92,97 +116,28 @@ export class Committer {
   /** How many jobs, from the front of the queue, can share one commit. */
   #countSharing(): number {
     if (this.#queue.length === 1) return 1;
-    const heads = new Set<string>();
-    const written = new Set<string>();
+    const added = new Map<string, Addition[]>();
+    const heads = new Set<string>(), written = new Set<string>();
     let total = NOTHING;
     for (const [index, { change }] of this.#queue.entries()) {
-      if (change.created.length > 0) return Math.max(index, 1);
       total = combine(total, this.footprintOf(change, heads));
       // Checks see the store as it was before the whole commit.
-      const overlaps = [...change.checks, ...change.mutations]
-        .some(({ key }) => written.has(keyText(key)));
-      if (overlaps || excessOf(total, this.#context.kv.maxChecks)) {
-        return Math.max(index, 1);
+      const mustWait = change.edit ||
+        [...change.checks, ...change.mutations]
+          .some(({ key }) => written.has(keyText(key))) ||
+        excessOf(total, this.#context.kv.maxChecks) ||
+        change.additions.some((each) =>
+          conflictWithin(added.get(each.table.id) ?? [], each)
+        );
+      if (mustWait) return Math.max(index, 1);
+      for (const each of change.additions) {
+        const { id } = each.table;
+        if (!heads.has(id)) added.set(id, []);
+        heads.add(id);
+        added.get(id)!.push(each);
       }
-      for (const { table } of change.additions) heads.add(table.id);
       for (const { key } of change.mutations) written.add(keyText(key));
     }
     return this.#queue.length;
   }
-
-  async #commit(all: readonly Job[]): Promise<void> {
-    const { heads, catalogs } = this.#context;
-    const tables = existingTablesOf(all);
-    const unseen = tables.filter((table) => !heads.known(table));
-    if (unseen.length > 0) await heads.read(unseen);
-
-    const createsTables = all.some(({ change }) => change.created.length > 0);
-    const watched = [
-      ...tables.map(({ id }) => headKey(id)),
-      ...all.flatMap(({ change }) => change.checks.map(({ key }) => key)),
-    ];
-    let jobs = all;
-    let seen = new Map<string, string | null>();
-    let plan: CommitPlan | undefined;
-    const version = await this.#receipt.commit({
-      attempt: () => {
-        jobs = jobs.filter((job) => {
-          const objection = this.#objectionTo(job.change, seen);
-          if (objection) job.reject(objection);
-          return !objection;
-        });
-        if (jobs.length === 0) return null;
-        return plan = new CommitPlan(this.#context, jobs.map((j) => j.change));
-      },
-      watched: () => watched,
-      learn: async (entries) => {
-        seen = versionsOf(watched, entries);
-        tables.forEach((table, i) => heads.observe(table, entries[i]));
-        if (createsTables) await catalogs.refresh();
-      },
-    });
-    if (version === null) return;
-    // Folding before the answer needs no timers, and slows writers that outrun it.
-    for (const table of plan!.landed(version)) {
-      // The rows are safe in the tail, and a later commit will try again.
-      await foldTail(this.#context, this.#receipt, table).catch(() => {});
-    }
-    for (const job of jobs) job.resolve(version);
-  }
-
-  #objectionTo(
-    change: Change,
-    seen: ReadonlyMap<string, string | null>,
-  ): MsqlError | undefined {
-    const { heads, catalogs } = this.#context;
-    const failed = change.checks.find(({ key, version }) =>
-      seen.size > 0 && seen.get(keyText(key)) !== version
-    );
-    if (failed) {
-      return failed.key[0] === ROOT ? stagingLost() : new MsqlError(
-        "conflict",
-        `another writer changed the key ${quoted(failed.key.join("/"))}`,
-      );
-    }
-    const gone = existingTablesOf([{ change }]).find((t) => !heads.known(t));
-    return gone ? tableGone(gone) : catalogs.latest.objectionTo(change.created);
-  }
-}
-
-function existingTablesOf(jobs: readonly { change: Change }[]): Table[] {
-  const tables = new Map<string, Table>();
-  for (const { change } of jobs) {
-    for (const { table } of change.additions) tables.set(table.id, table);
-    for (const { id } of change.created) tables.delete(id);
-  }
-  return [...tables.values()];
-}
-
-function versionsOf(
-  keys: readonly Key[],
-  entries: readonly (Entry | null)[],
-): Map<string, string | null> {
-  return new Map(
-    keys.map((key, i) => [keyText(key), entries[i]?.version ?? null]),
-  );
 }

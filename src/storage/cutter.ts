@@ -1,7 +1,7 @@
 import type { Value } from "../types/value.ts";
 import type { Batch } from "../types/vector.ts";
 import { concatBatches, sliceBatch } from "./batches.ts";
-import type { Table } from "./schema.ts";
+import type { ColumnDefinition } from "./schema.ts";
 
 /** Sizes here are the most bytes that rows can take, however they encode. */
 export interface Capacity {
@@ -36,14 +36,14 @@ export function rowSizesOf(batch: Batch): Float64Array {
 
 /** Regroups rows into batches of a capacity, which only a lone row passes. */
 export class Cutter {
-  readonly #table: Table;
+  readonly #columns: readonly ColumnDefinition[];
   readonly #capacity: Capacity;
   #held: Batch[] = [];
   #rows = 0;
   #size = 0;
 
-  constructor(table: Table, capacity: Capacity) {
-    this.#table = table;
+  constructor(columns: readonly ColumnDefinition[], capacity: Capacity) {
+    this.#columns = columns;
     this.#capacity = capacity;
   }
 
@@ -72,7 +72,7 @@ export class Cutter {
   /** Yields what is held, if anything. */
   *finish(): Generator<SizedBatch> {
     if (this.#rows === 0) return;
-    const { length, vectors } = concatBatches(this.#table, this.#held);
+    const { length, vectors } = concatBatches(this.#columns, this.#held);
     const size = this.#size;
     this.#held = [];
     this.#rows = this.#size = 0;

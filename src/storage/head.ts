@@ -1,4 +1,4 @@
-import { labelOf } from "./catalog.ts";
+import { labelOf } from "./definition.ts";
 import { type BlobRef, headKey } from "./keys.ts";
 import type { Entry, KvStore, Mutation } from "./kv.ts";
 import { readInTurn } from "./receipt.ts";
@@ -8,10 +8,19 @@ import type { Table } from "./schema.ts";
 /** The one small record of a table that changes. Every write checks and sets it. */
 export interface HeadRecord {
   readonly revision: number;
+  /** The edition of the table's definition. */
+  readonly edition: number;
+  /** Rises when something that a snapshot may need is taken away; see `garbage.ts`. */
+  readonly epoch: number;
+  /** With the expired rows that are still stored. */
   readonly rowCount: number;
   readonly nextRow: number;
+  /** The row number that the last deletion took, or -1. */
+  readonly lastDeletion: number;
   /** The top page of the manifest, which covers the rows before `tailFrom`. */
   readonly manifest: BlobRef | null;
+  /** The rows that the manifest holds, but that have been deleted. */
+  readonly dead: BlobRef | null;
   readonly tailFrom: number;
   readonly tailPieces: number;
   readonly tailBytes: number;
@@ -24,9 +33,13 @@ export interface Head extends HeadRecord {
 
 export const NEW_HEAD: Head = {
   revision: 0,
+  edition: 0,
+  epoch: 0,
   rowCount: 0,
   nextRow: 0,
+  lastDeletion: -1,
   manifest: null,
+  dead: null,
   tailFrom: 0,
   tailPieces: 0,
   tailBytes: 0,

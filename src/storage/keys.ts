@@ -23,16 +23,27 @@ export function pieceKey(tableId: string, firstRow: number): Key {
   return [...tailPrefix(tableId), firstRow];
 }
 
+/** Everything that a sweep must look at. */
+export const UPKEEP_PREFIX: Key = [ROOT, "upkeep"];
+
 export function stagingKey(tableId: string, stageId: string): Key {
-  return [ROOT, "staging", tableId, stageId];
+  return [...UPKEEP_PREFIX, "staging", tableId, stageId];
 }
 
-export function garbageKey(tableId: string, id: string): Key {
-  return [ROOT, "garbage", tableId, id];
+export function endingKey(tableId: string, epoch: number): Key {
+  return [...UPKEEP_PREFIX, "ending", tableId, epoch];
+}
+
+export function garbageKey(tableId: string, epoch: number): Key {
+  return [...UPKEEP_PREFIX, "garbage", tableId, epoch, randomId()];
 }
 
 export function receiptKey(writerId: string): Key {
-  return [ROOT, "receipt", writerId];
+  return [...UPKEEP_PREFIX, "receipt", writerId];
+}
+
+export function leaseKey(processId: string): Key {
+  return [...UPKEEP_PREFIX, "lease", processId];
 }
 
 /** Names immutable bytes that lie in one or more KV values, its parts. */
@@ -43,8 +54,12 @@ export interface BlobRef {
   readonly parts: number;
 }
 
+export function blobPrefix(tableId: string): Key {
+  return [ROOT, "blob", tableId];
+}
+
 export function partKey(tableId: string, blob: BlobRef, part: number): Key {
-  return [ROOT, "blob", tableId, blob.stage, blob.index, part];
+  return [...blobPrefix(tableId), blob.stage, blob.index, part];
 }
 
 export function partKeys(tableId: string, blob: BlobRef): Key[] {
@@ -52,6 +67,11 @@ export function partKeys(tableId: string, blob: BlobRef): Key[] {
     { length: blob.parts },
     (_, part) => partKey(tableId, blob, part),
   );
+}
+
+/** Equal for one blob, and different for any two. */
+export function blobText({ stage, index }: BlobRef): string {
+  return `${stage} ${index}`;
 }
 
 /** Equal for equal keys, for use in a `Map` or `Set`. */

@@ -57,3 +57,17 @@ export const KV_LIMITS = {
   commitBytes: 819_200,
   commitKeyBytes: 81_920,
 } as const;
+
+/** Every key that extends `prefix`, in order. Only each page is one snapshot. */
+export async function* entriesUnder(
+  kv: KvStore,
+  prefix: Key,
+  pageLength: number,
+): AsyncGenerator<Entry> {
+  for (let after: Key | undefined;;) {
+    const page = await kv.range(prefix, { after, limit: pageLength });
+    yield* page;
+    if (page.length < pageLength) return;
+    after = page.at(-1)!.key;
+  }
+}

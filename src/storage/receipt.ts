@@ -6,7 +6,7 @@ import { sealJson, unsealJson } from "./record.ts";
 /** A commit that can be worked out again when it loses a race. */
 export interface Proposal {
   /** The commit as things are known to stand, or `null` to give up. */
-  attempt(): Writes | null;
+  attempt(): Writes | null | Promise<Writes | null>;
   /** The keys to read after a failed attempt. */
   watched?(): readonly Key[];
   learn?(entries: readonly (Entry | null)[]): void | Promise<void>;
@@ -32,20 +32,25 @@ export class Receipt {
   /** `null` until the key has been written. */
   version: string | null = null;
   readonly #kv: KvStore;
+  readonly #now: () => number;
   #commits = 0;
 
-  constructor(kv: KvStore, key: Key) {
+  constructor({ kv, now }: { kv: KvStore; now: () => number }, key: Key) {
     this.#kv = kv;
+    this.#now = now;
     this.key = key;
   }
 
   /** Lands the proposal once and returns its version, unless it gives up. */
   async commit(proposal: Proposal): Promise<string | null> {
-    const record: ReceiptRecord = { commit: ++this.#commits, time: Date.now() };
+    const record: ReceiptRecord = {
+      commit: ++this.#commits,
+      time: this.#now(),
+    };
     const mark = { key: this.key, value: sealJson(record) };
     const faults: unknown[] = [];
     for (let round = 0; round < MAX_RACES; round++) {
-      const writes = proposal.attempt();
+      const writes = await proposal.attempt();
       if (!writes) return null;
       try {
         const version = await this.#kv.commit(

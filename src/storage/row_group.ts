@@ -1,16 +1,16 @@
 import type { Batch, Vector } from "../types/vector.ts";
 import { quoted } from "../types/error.ts";
-import { sumOf } from "./batches.ts";
+import { counted, filled, sumOf } from "./batches.ts";
 import { BlobBuilder, type Extent } from "./blob.ts";
 import { summarize, type Summary } from "./bounds.ts";
-import { labelOf } from "./catalog.ts";
+import { labelOf } from "./definition.ts";
 import { ByteWriter } from "./codec/bytes.ts";
 import { decodeChunk, encodeChunk } from "./codec/chunk.ts";
 import type { Context, Loading } from "./context.ts";
 import type { Capacity, SizedBatch } from "./cutter.ts";
-import type { BlobRef } from "./keys.ts";
+import { type BlobRef, blobText } from "./keys.ts";
 import { checksumOf, damaged } from "./record.ts";
-import type { StoredColumn, Table } from "./schema.ts";
+import { ROW_NUMBER, type StoredColumn, type Table } from "./schema.ts";
 import type { Staging } from "./staging.ts";
 
 export const GROUP_CAPACITY: Capacity = { rows: 65_536, size: 64 * 2 ** 20 };
@@ -20,32 +20,45 @@ export interface Chunk extends Extent, Summary {
   readonly checksum: number;
 }
 
-export interface RowGroup {
-  /** How many row numbers it covers, following on from the node before it. */
+/** Where some rows lie among a table's row numbers. */
+export interface Place {
+  /** The first number that it covers, counted from the start of its page. */
+  readonly start: number;
+  /** How many numbers it covers. Not all of them need be its own rows'. */
   readonly span: number;
+}
+
+export interface RowGroup extends Place {
+  readonly rows: number;
   /** As `Capacity` counts it. */
   readonly size: number;
   readonly blob: BlobRef;
-  /** By column id. */
+  /**
+   * By column id. Chunk 0 has the row numbers, counted from `start`, unless they
+   * are simply 0, 1, 2 and so on.
+   */
   readonly chunks: Readonly<Record<number, Chunk>>;
+  /** It is not to be merged or clustered: that is no use, or it is damaged. */
+  readonly final?: true;
 }
 
 export async function writeGroup(
   staging: Staging,
-  table: Table,
+  columns: readonly StoredColumn[],
   batch: SizedBatch,
+  { start, span }: Place,
 ): Promise<RowGroup> {
   const builder = new BlobBuilder();
   const scratch = new ByteWriter();
   const chunks: Record<number, Chunk> = {};
-  table.columns.forEach(({ id, type }, index) => {
+  columns.forEach(({ id, type }, index) => {
     const vector = batch.vectors[index]!;
     const bytes = encodeChunk(scratch, type, vector);
     const checksum = checksumOf(bytes);
     chunks[id] = { ...builder.add(bytes), checksum, ...summarize(vector) };
   });
   const blob = await staging.add(builder.parts());
-  return { span: batch.length, size: batch.size, blob, chunks };
+  return { start, span, rows: batch.length, size: batch.size, blob, chunks };
 }
 
 /** Some columns of a group, decoded only when called for, so reading ahead holds little. */
@@ -57,15 +70,19 @@ export function fetchGroup(
   group: RowGroup,
   columns: readonly StoredColumn[],
 ): Loading<FetchedGroup> {
-  const { span: length, blob, chunks } = group;
+  const { rows: length, blob, chunks } = group;
   const cached = columns.map((column) =>
-    cache.get<Vector>(cacheKey(group, column))
+    column.id in chunks
+      ? cache.get<Vector>(cacheKey(group, column.id))
+      : column === ROW_NUMBER
+      ? counted(0, length)
+      : filled(column, length)
   );
   if (cached.every((vector) => vector !== undefined)) {
     return () => ({ length, vectors: cached });
   }
   const decode = (column: StoredColumn, bytes: Uint8Array): Vector => {
-    const key = cacheKey(group, column);
+    const key = cacheKey(group, column.id);
     const decodedMeanwhile = cache.get<Vector>(key);
     if (decodedMeanwhile) return decodedMeanwhile;
     if (checksumOf(bytes) !== chunks[column.id]!.checksum) {
@@ -95,21 +112,17 @@ export function cacheGroup(
   group: RowGroup,
   { vectors }: Batch,
 ): void {
-  table.columns.forEach((column, i) => {
-    cache.set(cacheKey(group, column), vectors[i], memoryOf(vectors[i]!));
+  table.columns.forEach(({ id }, i) => {
+    cache.set(cacheKey(group, id), vectors[i], memoryOf(vectors[i]!));
   });
 }
 
-export function forgetGroup(
-  { cache }: Context,
-  table: Table,
-  group: RowGroup,
-): void {
-  for (const column of table.columns) cache.delete(cacheKey(group, column));
+export function forgetGroup({ cache }: Context, group: RowGroup): void {
+  for (const id in group.chunks) cache.delete(cacheKey(group, id));
 }
 
-function cacheKey({ blob }: RowGroup, column: StoredColumn): string {
-  return `${blob.stage} ${blob.index} ${column.id}`;
+function cacheKey({ blob }: RowGroup, columnId: number | string): string {
+  return `${blobText(blob)} ${columnId}`;
 }
 
 const HEAP_VALUE_BYTES = 40;

@@ -1,22 +1,35 @@
+import { MsqlError } from "../types/error.ts";
 import type { Batch } from "../types/vector.ts";
-import { sliceBatch, sumOf } from "./batches.ts";
-import { type ColumnBound, mayMeet } from "./bounds.ts";
-import { labelOf, tableGone } from "./catalog.ts";
+import { sumOf } from "./batches.ts";
+import type { ColumnBound } from "./bounds.ts";
+import { labelOf } from "./definition.ts";
 import type { Context, Loading } from "./context.ts";
+import { loadRowSet } from "./dead_rows.ts";
+import type { Expiry } from "./expiry.ts";
+import { lastHeadOf } from "./garbage.ts";
 import type { Head } from "./head.ts";
-import { isGroup, loadPage, type ManifestNode } from "./manifest.ts";
+import type { Hold } from "./holds.ts";
+import {
+  groupsOf,
+  isGroup,
+  loadPage,
+  type ManifestNode,
+  mayHold,
+} from "./manifest.ts";
 import { damaged } from "./record.ts";
-import { type FetchedGroup, fetchGroup } from "./row_group.ts";
-import type { StoredColumn, Table } from "./schema.ts";
+import type { FetchedGroup } from "./row_group.ts";
+import type { RowSet } from "./row_set.ts";
+import { columnAt, type StoredColumn, type Table } from "./schema.ts";
+import { type RowRange, Sieve } from "./sieve.ts";
 import { loadTail, Run } from "./tail.ts";
 
 export interface ScanRequest {
-  /** Indexes into the table's columns, in the order wanted. May be empty. */
+  /** Indexes for `columnAt`, in the order wanted. May be empty. */
   readonly columns: readonly number[];
   /** A hint: row groups in which no row can meet them all are skipped. */
   readonly bounds?: readonly ColumnBound[];
-  /** Exact: only the rows numbered from `from` up to, but not including, `to`. */
-  readonly rows?: { readonly from: number; readonly to: number };
+  /** Exact: only the rows with these numbers. */
+  readonly rows?: RowRange;
   /** Added to as the scan goes. */
   readonly stats?: ScanStats;
 }
@@ -28,15 +41,24 @@ export interface ScanStats {
   chunksSkipped: number;
 }
 
+/** A table at one moment. */
+export interface View {
+  readonly table: Table;
+  readonly head: Head;
+  readonly expiry: Expiry | undefined;
+  /** Lives as long as a scan does. */
+  readonly hold?: Hold;
+  /** Worked out by the first scan. */
+  dead?: RowSet;
+}
+
 type ScanNode = ManifestNode | Run;
-type Loaded = FetchedGroup | readonly ManifestNode[];
 
 interface Step {
-  /** The number of the node's first row. */
+  /** The row number at which the node starts. */
   readonly from: number;
   readonly node: ScanNode;
-  /** Absent for a group that the bounds rule out. */
-  readonly loading?: Loading<Loaded>;
+  readonly loading: Loading<FetchedGroup | readonly ManifestNode[]>;
   /** The stored bytes that are being read for it. */
   readonly bytes: number;
 }
@@ -48,95 +70,116 @@ const READ_AHEAD_NODES = 32;
 const READ_AHEAD_BYTES = 2 * 2 ** 20;
 
 /**
- * One pass over the rows that a head holds. A fold may delete what the head
- * leads to at any moment. Rows keep their numbers, so the scan then takes up the
- * newest head and goes on from the row that it had reached.
+ * One pass over the rows of a view. A fold may delete what its head leads to at
+ * any moment. Rows keep their numbers, so the scan then takes up the last head
+ * of the same epoch, and goes on from the row that it had reached.
  */
 export class Scan {
   readonly #context: Context;
-  readonly #table: Table;
+  readonly #view: View;
   readonly #request: ScanRequest;
   readonly #columns: readonly StoredColumn[];
   readonly #stats: ScanStats;
   readonly #end: number;
   #head: Head;
+  #sieve: Sieve | undefined;
+  /** Every row before this is done. */
   #next: number;
+  /** Some groups of a cluster are done, and no row number can say which. */
+  #isPartway = false;
 
-  constructor(
-    context: Context,
-    table: Table,
-    head: Head,
-    request: ScanRequest,
-  ) {
+  constructor(context: Context, view: View, request: ScanRequest) {
     this.#context = context;
-    this.#table = table;
-    this.#head = head;
+    this.#view = view;
+    this.#head = view.head;
     this.#request = request;
-    this.#columns = request.columns.map((index) => table.columns[index]!);
+    this.#columns = request.columns.map((index) => columnAt(view.table, index));
     this.#stats = request.stats ?? { rows: 0, chunksRead: 0, chunksSkipped: 0 };
     this.#next = Math.max(request.rows?.from ?? 0, 0);
-    this.#end = Math.min(request.rows?.to ?? Infinity, head.nextRow);
+    this.#end = Math.min(request.rows?.to ?? Infinity, view.head.nextRow);
   }
 
   *batches(): Generator<Batch | Promise<void>, void> {
     while (this.#next < this.#end && !(yield* this.#readHead())) {
-      yield unwatched(this.#moveToNewestHead());
+      yield unwatched(this.#moveToLastHead());
     }
   }
 
-  async #moveToNewestHead(): Promise<void> {
-    const [head] = await this.#context.heads.read([this.#table]);
-    if (!head) throw tableGone(this.#table);
-    if (head.manifest?.stage === this.#head.manifest?.stage) {
-      throw damaged(labelOf(this.#table), "some of its rows are missing");
+  async #moveToLastHead(): Promise<void> {
+    const { table } = this.#view, { epoch, manifest } = this.#head;
+    const [newest] = await this.#context.heads.read([table]);
+    const head = newest?.epoch === epoch
+      ? newest
+      : await lastHeadOf(this.#context, table, epoch);
+    if (!head) throw snapshotGone(table);
+    if (this.#isPartway || head.manifest?.stage === manifest?.stage) {
+      throw damaged(labelOf(table), "some of its rows are missing");
     }
     this.#head = head;
   }
 
   *#readHead(): Progress {
-    const { manifest, tailFrom } = this.#head;
-    const loadingTail = this.#end > tailFrom
-      ? unwatched(loadTail(this.#context, this.#table, this.#head))
-      : undefined;
-    if (this.#next < tailFrom) {
-      const top = yield* wait(loadPage(this.#context, this.#table, manifest));
+    const context = this.#context, view = this.#view, { table } = view;
+    const { manifest, dead, tailFrom } = this.#head;
+    const tailDeletes = view.head.lastDeletion >= tailFrom;
+    const loadingTail = (this.#end > tailFrom || tailDeletes) &&
+      unwatched(loadTail(context, table, this.#head));
+    const loadingTop = this.#next < tailFrom &&
+      unwatched(loadPage(context, table, manifest));
+    if (!view.dead) {
+      const folded = yield* wait(loadRowSet(context, table, dead));
+      const tail = loadingTail && tailDeletes && (yield* wait(loadingTail));
+      if (!folded || tail === null) return false;
+      view.dead = folded.union(
+        tail ? tail.deletionsBefore(view.head.nextRow) : [],
+      );
+    }
+    const range = { from: this.#next, to: this.#end };
+    this.#sieve = new Sieve(context, table, view.dead, view.expiry, range);
+    if (loadingTop) {
+      const top = yield* wait(loadingTop);
       if (!top || !(yield* this.#readNodes(top, 0))) return false;
     }
     if (!loadingTail) return true;
     const tail = yield* wait(loadingTail);
-    return tail !== null && (yield* this.#readNodes(tail.nodes, tailFrom));
+    return tail !== null && (yield* this.#readNodes(tail.nodes, 0));
   }
 
-  *#readNodes(nodes: readonly ScanNode[], firstRow: number): Progress {
-    for (const { from, node, loading } of this.#readAhead(nodes, firstRow)) {
-      const to = Math.min(from + node.span, this.#end);
-      const loaded = loading && (yield* wait(loading));
+  *#readNodes(nodes: readonly ScanNode[], base: number): Progress {
+    let previous: number | undefined;
+    for (const { from, node, loading } of this.#readAhead(nodes, base)) {
+      this.#isPartway = from === previous;
+      previous = from;
+      const loaded = yield* wait(loading);
       if (loaded === null) return false;
-      if (loaded === undefined) {
-        this.#stats.chunksSkipped += this.#columns.length;
-      } else if (typeof loaded === "function") {
+      if (typeof loaded === "function") {
         if (isGroup(node)) this.#stats.chunksRead += this.#columns.length;
-        this.#stats.rows += to - this.#next;
-        yield sliceBatch(loaded(), this.#next - from, to - from);
+        const batch = loaded();
+        this.#stats.rows += batch.length;
+        if (batch.length > 0) yield batch;
       } else if (!(yield* this.#readNodes(loaded, from))) return false;
-      this.#next = to;
+      this.#next = Math.max(this.#next, from + node.span);
     }
+    this.#isPartway = false;
     return true;
   }
 
   /** Yields the wanted nodes, having begun to load some that come later. */
-  *#readAhead(nodes: readonly ScanNode[], firstRow: number): Generator<Step> {
+  *#readAhead(nodes: readonly ScanNode[], base: number): Generator<Step> {
+    const first = this.#next;
     const window: Step[] = [];
     let bytes = 0;
-    let from = firstRow;
     for (const node of nodes) {
+      const from = base + node.start;
       if (from >= this.#end) break;
-      if (from + node.span > this.#next) {
-        const step = this.#begin(node, from);
-        window.push(step);
-        bytes += step.bytes;
+      if (from + node.span <= first) continue;
+      if (!(node instanceof Run) && this.#isRuledOut(node)) {
+        this.#stats.chunksSkipped += groupsOf(node) * this.#columns.length;
+        continue;
       }
-      from += node.span;
+      const step = this.#begin(node, from);
+      window.push(step);
+      bytes += step.bytes;
       while (
         window.length >= READ_AHEAD_NODES ||
         (window.length > 1 && bytes > READ_AHEAD_BYTES)
@@ -148,29 +191,36 @@ export class Scan {
     while (window.length > 0) yield window.shift()!;
   }
 
-  #begin(node: ScanNode, from: number): Step {
-    const table = this.#table;
-    const step = { from, node, bytes: 0 };
-    if (node instanceof Run) {
-      return {
-        ...step,
-        loading: () => node.read(table, this.#request.columns),
-      };
-    }
-    if (!isGroup(node)) {
-      const loading = unwatched(loadPage(this.#context, table, node.blob));
-      return { ...step, loading };
-    }
-    const ruledOut = this.#request.bounds?.some((bound) =>
-      !mayMeet(node.chunks[table.columns[bound.column]!.id]!, node.span, bound)
-    );
-    if (ruledOut) return step;
-    const loading = fetchGroup(this.#context, table, node, this.#columns);
-    const bytes = loading instanceof Promise
-      ? sumOf(this.#columns, ({ id }) => node.chunks[id]!.length)
-      : 0;
-    return { ...step, loading: unwatched(loading), bytes };
+  #isRuledOut(node: ManifestNode): boolean {
+    const { table, expiry } = this.#view;
+    if (expiry?.covers(node)) return true;
+    return this.#request.bounds?.some((bound) => {
+      const column = table.columns[bound.column];
+      return column && !mayHold(node, column, bound);
+    }) ?? false;
   }
+
+  #begin(node: ScanNode, from: number): Step {
+    const loading = unwatched(
+      node instanceof Run || isGroup(node)
+        ? this.#sieve!.fetch(node, from, this.#columns)
+        : loadPage(this.#context, this.#view.table, node.blob),
+    );
+    const bytes = loading instanceof Promise && isGroup(node)
+      ? sumOf(this.#columns, ({ id }) => node.chunks[id]?.length ?? 0)
+      : 0;
+    return { from, node, loading, bytes };
+  }
+}
+
+function snapshotGone(table: Table): MsqlError {
+  return new MsqlError(
+    "storage_failure",
+    `${
+      labelOf(table)
+    } changed while this process stood still, and the rows that it was reading have been cleared away`,
+    { hint: "run the statement again" },
+  );
 }
 
 /** A scan may be dropped at any point, and then nobody sees its reads fail. */

@@ -1,25 +1,31 @@
 import type { Batch } from "../types/vector.ts";
 import { tableGone } from "./catalog.ts";
 import type { Context } from "./context.ts";
+import { Expiry } from "./expiry.ts";
+import type { Head } from "./head.ts";
 import { CATALOG_KEY, HEAD_PREFIX, headKey } from "./keys.ts";
 import { type Entry, KV_LIMITS, type KvStore } from "./kv.ts";
 import { damaged } from "./record.ts";
-import { Scan, type ScanRequest } from "./scan.ts";
+import { Scan, type ScanRequest, type View } from "./scan.ts";
 import type { Catalog, Table } from "./schema.ts";
 
 export type { ColumnBound } from "./bounds.ts";
 export type { ScanRequest, ScanStats } from "./scan.ts";
 
-/** Some tables, and the catalog, as they were at one moment. */
-export interface Snapshot {
+/**
+ * Some tables, and the catalog, as they were at one moment. No sweep deletes
+ * what it can see until it is disposed of.
+ */
+export interface Snapshot extends Disposable {
   readonly catalog: Catalog;
   /** Throws for a table that did not exist then, or was not asked for. */
   table(table: Table): TableSnapshot;
 }
 
 export interface TableSnapshot {
+  /** It may count rows that have expired. */
   readonly rowCount: number;
-  /** Rows are numbered from 0 in commit order, and keep their numbers for good. */
+  /** Rows are numbered in commit order, and keep their numbers for good. */
   readonly nextRow: number;
   /**
    * Lazy, and synchronous while everything is cached. When it must wait it yields
@@ -33,31 +39,57 @@ export async function takeSnapshot(
   context: Context,
   tables: readonly Table[],
 ): Promise<Snapshot> {
-  const { kv, catalogs, heads } = context;
+  const { heads, holds } = context;
   const distinct = [...new Map(tables.map((t) => [t.id, t])).values()];
+  // Held from before the read, since a sweep could come between it and its reply.
+  const hold = distinct.length === 0 ? undefined : holds.ofEpochs(
+    distinct.map((table) => [table.id, heads.known(table)?.epoch ?? 0]),
+  );
+  try {
+    const { catalog, found } = await readAtOnce(context, distinct);
+    const now = context.now();
+    const views = new Map<string, View>();
+    distinct.forEach((table, i) => {
+      const head = found[i], expiry = Expiry.of(table, now);
+      if (head) views.set(table.id, { table, head, expiry, hold });
+    });
+    if (hold) {
+      hold.epochs = [...views].map(([id, { head }]) => [id, head.epoch]);
+    }
+    return {
+      catalog,
+      table: (table) => tableSnapshot(context, table, views.get(table.id)),
+      [Symbol.dispose]: () => hold?.release(),
+    };
+  } catch (error) {
+    hold?.release();
+    throw error;
+  }
+}
+
+function tableSnapshot(
+  context: Context,
+  table: Table,
+  view: View | undefined,
+): TableSnapshot {
+  if (!view) throw tableGone(table);
+  return {
+    rowCount: Math.max(view.head.rowCount, 0),
+    nextRow: view.head.nextRow,
+    scan: (request) => new Scan(context, view, request).batches(),
+  };
+}
+
+async function readAtOnce(
+  { kv, catalogs, heads }: Context,
+  tables: readonly Table[],
+): Promise<{ catalog: Catalog; found: (Head | undefined)[] }> {
   while (true) {
     const catalog = catalogs.latest;
-    const [revision, ...entries] = await readRevisionAndHeads(kv, distinct);
+    const [revision, ...entries] = await readRevisionAndHeads(kv, tables);
     if ((revision?.version ?? null) === catalog.version) {
-      const found = new Map(
-        distinct.map((
-          table,
-          i,
-        ) => [table.id, heads.observe(table, entries[i])]),
-      );
-      return {
-        catalog,
-        table(table: Table): TableSnapshot {
-          const head = found.get(table.id);
-          if (!head) throw tableGone(table);
-          return {
-            rowCount: head.rowCount,
-            nextRow: head.nextRow,
-            scan: (request) =>
-              new Scan(context, table, head, request).batches(),
-          };
-        },
-      };
+      const found = tables.map((table, i) => heads.observe(table, entries[i]));
+      return { catalog, found };
     }
     if (catalogs.latest === catalog) await catalogs.refresh();
     if (catalogs.latest === catalog) {

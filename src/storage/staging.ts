@@ -1,7 +1,10 @@
 import { MsqlError } from "../types/error.ts";
+import { BlobBuilder } from "./blob.ts";
+import type { Context } from "./context.ts";
 import { excessOf, footprintOf, type Writes } from "./footprint.ts";
+import type { Hold } from "./holds.ts";
 import { type BlobRef, partKeys, randomId, stagingKey } from "./keys.ts";
-import type { Key, KvStore, Mutation } from "./kv.ts";
+import type { Entry, Key, KvStore, Mutation } from "./kv.ts";
 import { Receipt } from "./receipt.ts";
 import { sealJson } from "./record.ts";
 
@@ -22,18 +25,29 @@ export function stagingLost(): MsqlError {
  * lives until they are published or deleted, so they can always be found again.
  */
 export class Staging {
-  readonly #kv: KvStore;
+  readonly #context: Context;
   readonly #tableId: string;
   readonly #id = randomId();
   readonly #marker: Receipt;
   readonly #blobs: BlobRef[] = [];
   #unwritten: Mutation[] = [];
-  #hasWritten = false;
+  /** There from the first write ahead. */
+  #hold: Hold | undefined;
 
-  constructor(kv: KvStore, tableId: string) {
-    this.#kv = kv;
+  constructor(context: Context, tableId: string) {
+    this.#context = context;
     this.#tableId = tableId;
-    this.#marker = new Receipt(kv, stagingKey(tableId, this.#id));
+    this.#marker = new Receipt(context, stagingKey(tableId, this.#id));
+  }
+
+  owns(blob: BlobRef): boolean {
+    return blob.stage === this.#id;
+  }
+
+  addWhole(bytes: Uint8Array): Promise<BlobRef> {
+    const builder = new BlobBuilder();
+    builder.add(bytes);
+    return this.add(builder.parts());
   }
 
   async add(parts: readonly Uint8Array[]): Promise<BlobRef> {
@@ -52,7 +66,7 @@ export class Staging {
   /** Writes ahead what is still in memory. */
   async flush(): Promise<void> {
     if (this.#unwritten.length === 0) return;
-    this.#hasWritten = true;
+    this.#hold ??= this.#context.holds.ofStaging(this.#id);
     const { version } = this.#marker;
     await this.#marker.commit({
       attempt: () => {
@@ -72,34 +86,43 @@ export class Staging {
     };
   }
 
+  published(): void {
+    this.#hold?.release();
+    this.#hold = undefined;
+  }
+
   /** Deletes the blobs, unless they turn out to be published. Never fails. */
   async discard(): Promise<void> {
     this.#unwritten = [];
-    if (!this.#hasWritten) return;
-    this.#hasWritten = false;
-    const { key } = this.#marker;
+    if (!this.#hold) return;
+    this.#hold.release();
+    this.#hold = undefined;
+    const { kv } = this.#context, { key } = this.#marker;
     try {
-      const [marker] = await this.#kv.getMany([key]);
-      // Changing the marker shuts out a publishing commit that is still in flight.
-      const claimed = marker && await this.#kv.commit(
-        [{ key, version: marker.version }],
-        [{ key, value: sealJson({ commit: 0, time: 0 }) }],
-      );
-      if (claimed) await deleteBlobs(this.#kv, this.#tableId, this.#blobs, key);
+      const [marker] = await kv.getMany([key]);
+      if (!marker || !await claimStaging(kv, marker)) return;
+      const parts = this.#blobs.flatMap((b) => partKeys(this.#tableId, b));
+      await deleteInOrder(kv, [...parts, key]);
     } catch {
-      // The marker stays, and leads to whatever is left.
+      // The marker stays, and leads a sweep to whatever is left.
     }
   }
 }
 
-/** Deletes blobs, and last of all the key that leads to them. */
-export async function deleteBlobs(
+/** Changing the marker shuts out a publishing commit that is still in flight. */
+export async function claimStaging(
   kv: KvStore,
-  tableId: string,
-  blobs: readonly BlobRef[],
-  marker: Key,
+  marker: Entry,
+): Promise<boolean> {
+  const value = sealJson({ commit: 0, time: 0 });
+  return await kv.commit([marker], [{ key: marker.key, value }]) !== null;
+}
+
+/** The key that leads to the others must come last. */
+export async function deleteInOrder(
+  kv: KvStore,
+  keys: readonly Key[],
 ): Promise<void> {
-  const keys = [...blobs.flatMap((blob) => partKeys(tableId, blob)), marker];
   for (let at = 0; at < keys.length; at += DELETES_AT_ONCE) {
     await kv.commit([], deletions(keys.slice(at, at + DELETES_AT_ONCE)));
   }

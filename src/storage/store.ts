@@ -4,14 +4,21 @@ import { Catalogs } from "./catalog.ts";
 import { Committer } from "./committer.ts";
 import type { Context } from "./context.ts";
 import { Heads } from "./head.ts";
+import { Holds } from "./holds.ts";
 import type { KvStore } from "./kv.ts";
 import type { Catalog, Table } from "./schema.ts";
 import { type Snapshot, takeSnapshot } from "./snapshot.ts";
 import { Transaction } from "./transaction.ts";
+import { Upkeep } from "./upkeep/upkeep.ts";
 
 export interface StoreOptions {
   /** The budget for decoded data. The default is 256 MiB. */
   readonly cacheBytes?: number;
+  /**
+   * A clock in milliseconds, for retention and grace times. With one given, no
+   * timer starts a sweep: only commits and `tidy` do.
+   */
+  readonly now?: () => number;
 }
 
 const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
@@ -22,9 +29,11 @@ export class Store {
   readonly kv: KvStore;
   readonly #context: Context;
   readonly #committer: Committer;
+  readonly #upkeep: Upkeep;
   #closing: Promise<void> | undefined;
 
-  private constructor(kv: KvStore, cacheBytes: number) {
+  private constructor(kv: KvStore, options: StoreOptions) {
+    const { cacheBytes = DEFAULT_CACHE_BYTES, now = Date.now } = options;
     this.kv = kv;
     this.#context = {
       kv,
@@ -32,13 +41,16 @@ export class Store {
       cache: new Cache(cacheBytes),
       catalogs: new Catalogs(kv),
       heads: new Heads(kv),
+      holds: new Holds(kv, now),
+      now,
     };
-    this.#committer = new Committer(this.#context);
+    this.#committer = new Committer(this.#context, () => this.#upkeep.poke());
+    this.#upkeep = new Upkeep(this.#context, this.#committer, !options.now);
   }
 
   /** Writes nothing. Takes over `kv`, and closes it if opening fails. */
   static async open(kv: KvStore, options: StoreOptions = {}): Promise<Store> {
-    const store = new Store(kv, options.cacheBytes ?? DEFAULT_CACHE_BYTES);
+    const store = new Store(kv, options);
     try {
       await store.#context.catalogs.refresh();
     } catch (error) {
@@ -67,11 +79,27 @@ export class Store {
     return new Transaction(this.#context, this.#committer);
   }
 
+  /** Rewrites away all deleted and expired rows, and dropped columns. */
+  vacuum(tables: readonly Table[]): Promise<void> {
+    return this.#committer.track(async () => {
+      for (const table of tables) await this.#committer.fold(table, "vacuum");
+      await this.#upkeep.run();
+    });
+  }
+
+  /** Removes what has expired, and garbage past its grace time. Commits do this too. */
+  tidy(): Promise<void> {
+    return this.#committer.track(() => this.#upkeep.run());
+  }
+
   /** Waits for commits under way. Later calls fail with `closed`. */
   close(): Promise<void> {
-    return this.#closing ??= this.#committer.close().then(() => {
+    return this.#closing ??= this.#committer.close().then(async () => {
+      await this.#context.holds.close();
+      await this.#upkeep.close();
+      await this.#committer.removeReceipt();
       this.#context.cache.clear();
-      return this.kv.close();
+      await this.kv.close();
     });
   }
 }

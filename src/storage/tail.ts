@@ -1,12 +1,13 @@
 import type { Batch, Vector } from "../types/vector.ts";
-import { concatVectors, sumOf } from "./batches.ts";
+import { concatVectors, counted, sumOf } from "./batches.ts";
 import type { Context, Loading } from "./context.ts";
 import type { Head } from "./head.ts";
 import { pieceKey, tailPrefix } from "./keys.ts";
 import { KV_LIMITS } from "./kv.ts";
 import type { PageRef } from "./manifest.ts";
-import { decodePiece, isRows, type PieceContent, spanOf } from "./piece.ts";
-import type { Table } from "./schema.ts";
+import { decodePiece, growthOf, type PieceContent, spanOf } from "./piece.ts";
+import type { RowSet } from "./row_set.ts";
+import { ROW_NUMBER, type StoredColumn, type Table } from "./schema.ts";
 
 /** Row numbers are never used again, so the piece at `from` never changes. */
 export interface Piece {
@@ -17,18 +18,30 @@ export interface Piece {
 
 /** Neighbouring pieces of rows, which a scan sees as one batch. */
 export class Run {
+  readonly start: number;
   readonly batches: Batch[] = [];
-  span = 0;
+  rows = 0;
   readonly #joined: Vector[] = [];
 
-  read(table: Table, columns: readonly number[]): Batch {
-    const vectors = columns.map((column) =>
-      this.#joined[column] ??= concatVectors(
-        table.columns[column]!.type,
-        this.batches.map(({ vectors }) => vectors[column]!),
-      )
-    );
-    return { length: this.span, vectors };
+  constructor(start: number) {
+    this.start = start;
+  }
+
+  get span(): number {
+    return this.rows;
+  }
+
+  read(table: Table, columns: readonly StoredColumn[]): Batch {
+    const vectors = columns.map((column) => {
+      if (column === ROW_NUMBER) return counted(0, this.rows);
+      return this.#joined[column.id] ??= this.#join(table, column);
+    });
+    return { length: this.rows, vectors };
+  }
+
+  #join(table: Table, { id, type }: StoredColumn): Vector {
+    const index = table.columns.findIndex((column) => column.id === id);
+    return concatVectors(type, this.batches.map((b) => b.vectors[index]!));
   }
 }
 
@@ -50,17 +63,31 @@ export class Tail {
     if (this.#nodes) return this.#nodes;
     this.#nodes = [];
     let run: Run | undefined;
-    for (const { content } of this.pieces) {
-      if (isRows(content)) {
-        if (!run) this.#nodes.push(run = new Run());
-        run.batches.push(content);
-        run.span += content.length;
-      } else {
-        this.#nodes.push(content);
-        run = undefined;
+    for (const { from, content } of this.pieces) {
+      if (content.kind === "rows") {
+        if (!run) this.#nodes.push(run = new Run(from));
+        run.batches.push(content.batch);
+        run.rows += content.batch.length;
+        continue;
+      }
+      run = undefined;
+      if (content.kind === "page") {
+        this.#nodes.push({ ...content.page, start: from });
       }
     }
     return this.#nodes;
+  }
+
+  /** By how many rows it changes its table. */
+  get growth(): number {
+    return sumOf(this.pieces, ({ content }) => growthOf(content));
+  }
+
+  /** The rows that were deleted before row number `end` was given out. */
+  deletionsBefore(end: number): RowSet[] {
+    return this.pieces.flatMap(({ from, content }) =>
+      content.kind === "deletion" && from < end ? [content.rows] : []
+    );
   }
 }
 
@@ -68,7 +95,7 @@ export class Tail {
 const VECTOR_BYTES = 256;
 
 function cacheKey(table: Table): string {
-  return `tail ${table.id}`;
+  return `tail ${table.id} ${table.edition}`;
 }
 
 /** As much of the start of this head's tail as is cached. */
@@ -86,16 +113,15 @@ function knownTail({ cache }: Context, table: Table, head: Head): Tail {
 function keep({ cache }: Context, table: Table, tail: Tail): void {
   const cached = cache.get<Tail>(cacheKey(table));
   if (cached && cached.to > tail.to) return;
+  cache.set(cacheKey(table), tail, sumOf(tail.pieces, memoryOf));
+}
+
+function memoryOf({ content, storedBytes }: Piece): number {
+  if (content.kind === "deletion") return content.rows.memoryBytes;
+  if (content.kind === "page") return 2 * storedBytes;
   // Rows are held twice: in their pieces, and joined.
-  const bytes = sumOf(
-    tail.pieces,
-    ({ content, storedBytes }) =>
-      2 * storedBytes +
-      (isRows(content)
-        ? content.vectors.length * (VECTOR_BYTES + 16 * content.length)
-        : 0),
-  );
-  cache.set(cacheKey(table), tail, bytes);
+  const { length, vectors } = content.batch;
+  return 2 * storedBytes + vectors.length * (VECTOR_BYTES + 16 * length);
 }
 
 /** Saves reading back the pieces that this process has just added after `head`. */
@@ -136,7 +162,8 @@ async function readRest(
     if (entries.length === 0) return null;
     for (const { key, value } of entries) {
       if (key.at(-1) !== from) return null;
-      const content = decodePiece(table, value);
+      const content = await decodePiece(context, table, value);
+      if (!content) return null;
       pieces.push({ from, storedBytes: value.length, content });
       from += spanOf(content);
     }

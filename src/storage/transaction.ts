@@ -1,26 +1,33 @@
 import { MsqlError } from "../types/error.ts";
 import type { Batch } from "../types/vector.ts";
-import { Appender } from "./appender.ts";
-import { defineTable, labelOf } from "./catalog.ts";
-import type { Change } from "./commit_plan.ts";
+import type { CatalogEdit } from "./catalog.ts";
+import type { Change, Guard } from "./commit_plan.ts";
 import type { Committer } from "./committer.ts";
 import type { Context } from "./context.ts";
+import { defineTable, labelOf, redefineTable } from "./definition.ts";
 import { excessOf, requireStorable } from "./footprint.ts";
 import { keyText, ROOT } from "./keys.ts";
 import type { Check, Key, Mutation } from "./kv.ts";
-import type { Table, TableDefinition } from "./schema.ts";
+import type { RowSet } from "./row_set.ts";
+import type { Catalog, Table, TableDefinition } from "./schema.ts";
+import type { TableSnapshot } from "./snapshot.ts";
+import { TableChange } from "./table_change.ts";
+
+export { Overtaken } from "./catalog.ts";
+
+const NO_EDIT: CatalogEdit = { created: [], altered: [], dropped: [] };
 
 /**
- * New tables, rows of any number and size, and other keys, which all land in one
- * atomic commit or not at all. `Store.begin` makes one.
+ * Changes to the catalog, to rows of any number and size, and to other keys,
+ * which all land in one atomic commit or not at all. `Store.begin` makes one.
  */
 export class Transaction {
   readonly #context: Context;
   readonly #committer: Committer;
-  readonly #created: Table[] = [];
-  readonly #appenders = new Map<string, Appender>();
+  readonly #tables = new Map<string, TableChange>();
   readonly #checks: Check[] = [];
   readonly #mutations = new Map<string, Mutation>();
+  #edit: CatalogEdit | undefined;
   /** Appends run in turn, and once one has failed so does the commit. */
   #appending: Promise<void> = Promise.resolve();
   #isOver = false;
@@ -32,11 +39,48 @@ export class Transaction {
 
   /** The table takes rows at once. `commit` fails if its name is taken. */
   createTable(definition: TableDefinition): Table {
-    this.#requireActive();
     const table = defineTable(definition);
-    this.#created.push(table);
-    this.#appenderOf(table);
+    this.#editCatalog("created", table);
     return table;
+  }
+
+  /** Columns that have an `id` are kept. Rows are then added to the result. */
+  alterTable(table: Table, definition: TableDefinition): Table {
+    const altered = redefineTable(table, definition);
+    this.#editCatalog("altered", altered);
+    return altered;
+  }
+
+  dropTable(table: Table): void {
+    this.#editCatalog("dropped", table);
+  }
+
+  /** The commit is `Overtaken` unless the catalog is still this one. */
+  dependOn(basis: Catalog): void {
+    this.#requireActive();
+    this.#edit = { ...this.#edit ?? NO_EDIT, basis };
+  }
+
+  /** The commit is `Overtaken` if the table has been altered since this edition. */
+  dependOnEdition(table: Table): void {
+    this.#requireActive();
+    this.#changeOf(table).needsEdition = true;
+  }
+
+  /**
+   * Once for a table. The commit is `Overtaken` if another has altered the table,
+   * or deleted any of its rows, since `seen`.
+   */
+  deleteRows(table: Table, seen: TableSnapshot, rows: RowSet): void {
+    this.#requireActive();
+    requireRows(table);
+    if (rows.size > 0) this.#changeOf(table).delete(rows, seen.nextRow);
+  }
+
+  /** The commit is `Overtaken` if rows that others have added clash with it. */
+  guard(table: Table, guard: Guard): void {
+    this.#requireActive();
+    this.#changeOf(table).guard = guard;
   }
 
   /** Adds rows with every column in order. Full row groups are staged as they come. */
@@ -47,7 +91,7 @@ export class Transaction {
         requireRows(table);
         if (batch.length === 0) return;
         requireShape(table, batch);
-        return this.#appenderOf(table).add(batch);
+        return this.#changeOf(table).add(batch);
       });
     });
   }
@@ -70,7 +114,7 @@ export class Transaction {
 
   /**
    * Resolves once all is durable, to the version that the carried keys now have.
-   * Fails with `conflict` only if a carried check does not hold.
+   * Fails with `conflict` only if it is `Overtaken`, or a carried check does not hold.
    */
   commit(): Promise<string> {
     return this.#committer.track(async () => {
@@ -78,7 +122,9 @@ export class Transaction {
       this.#isOver = true;
       try {
         await this.#appending;
-        return await this.#committer.publish(await this.#prepare());
+        const version = await this.#committer.publish(await this.#prepare());
+        for (const change of this.#tables.values()) change.published();
+        return version;
       } catch (error) {
         await this.#discard();
         throw error;
@@ -95,17 +141,15 @@ export class Transaction {
   }
 
   async #prepare(): Promise<Change> {
-    const appenders = [...this.#appenders.values()];
-    for (const appender of appenders) {
-      if (!appender.isSmall) await appender.finishGroups();
-    }
+    const tables = [...this.#tables.values()];
+    for (const table of tables) await table.finish();
     // The largest first, since each one written ahead adds a check.
-    appenders.sort((a, b) => bytesOf(b) - bytesOf(a));
+    tables.sort((a, b) => bytesOf(b) - bytesOf(a));
     while (true) {
       const change = this.#change();
       const excess = excessOf(this.#committer.footprintOf(change));
       if (!excess) return change;
-      const next = appenders.shift();
+      const next = tables.shift();
       if (!next) {
         throw new MsqlError("limit_exceeded", `one commit needs ${excess}`, {
           hint: "write to fewer tables and keys at a time",
@@ -116,11 +160,11 @@ export class Transaction {
   }
 
   #change(): Change {
-    const appenders = [...this.#appenders.values()];
-    const staged = appenders.map(({ writes }) => writes);
+    const tables = [...this.#tables.values()];
+    const staged = tables.map(({ writes }) => writes);
     return {
-      created: this.#created,
-      additions: appenders.map(({ addition }) => addition),
+      edit: this.#edit,
+      additions: tables.map(({ addition }) => addition),
       checks: [...this.#checks, ...staged.flatMap(({ checks }) => checks)],
       mutations: [
         ...this.#mutations.values(),
@@ -130,14 +174,25 @@ export class Transaction {
   }
 
   async #discard(): Promise<void> {
-    for (const appender of this.#appenders.values()) await appender.discard();
+    for (const change of this.#tables.values()) await change.discard();
   }
 
-  #appenderOf(table: Table): Appender {
-    const appender = this.#appenders.get(table.id) ??
-      new Appender(this.#context, table);
-    this.#appenders.set(table.id, appender);
-    return appender;
+  #editCatalog(how: "created" | "altered" | "dropped", table: Table): void {
+    this.#requireActive();
+    if (this.#tables.has(table.id)) {
+      const reason = `${labelOf(table)} was changed before it was ${how}`;
+      throw new MsqlError("invalid_argument", reason);
+    }
+    const edit = this.#edit ?? NO_EDIT;
+    this.#edit = { ...edit, [how]: [...edit[how], table] };
+    this.#changeOf(table);
+  }
+
+  #changeOf(table: Table): TableChange {
+    const change = this.#tables.get(table.id) ??
+      new TableChange(this.#context, table);
+    this.#tables.set(table.id, change);
+    return change;
   }
 
   #requireActive(): void {
@@ -156,7 +211,7 @@ export class Transaction {
   }
 }
 
-function bytesOf({ addition, writes }: Appender): number {
+function bytesOf({ addition, writes }: TableChange): number {
   return writes.mutations
     .reduce((sum, { value }) => sum + (value?.length ?? 0), addition.size);
 }

@@ -1,16 +1,19 @@
 import { assert } from "../support/assert.ts";
-import { MsqlError } from "../../src/types/error.ts";
 import {
+  assertSameRows,
   batchOf,
   create,
   drain,
   garbageIn,
+  HOURS,
   insert,
+  linkDown,
   read,
   rowsIn,
   rowsOf,
   seeded,
   sharedKv,
+  unreliable,
 } from "./support.ts";
 
 const TYPES = { id: "u64", x: "f64", s: "str" };
@@ -21,35 +24,6 @@ function rowFor(id) {
     id % 13 === 0 ? null : Math.sqrt(id),
     id % 17 === 0 ? null : `s${id % 50}`,
   ];
-}
-
-/** Far quicker than `deepEqual` on long lists. */
-function assertSameRows(actual, expected) {
-  assert.equal(actual.length, expected.length);
-  const at = expected.findIndex((row, i) =>
-    row.some((value, column) => value !== actual[i][column])
-  );
-  if (at >= 0) assert.deepEqual(actual[at], expected[at]);
-}
-
-const linkDown = () => new MsqlError("storage_failure", "the link is down");
-
-/** Fails a commit in each way that a network can, though never twice running. */
-function unreliable(random) {
-  let hasJustFailed = false;
-  let delayed = null;
-  return async ({ method }, run) => {
-    if (method !== "commit") return await run();
-    if (delayed) await delayed();
-    delayed = null;
-    hasJustFailed = !hasJustFailed && random() < 0.1;
-    if (!hasJustFailed) return await run();
-    const fault = Math.floor(random() * 4);
-    if (fault === 0) delayed = run;
-    else if (fault > 1) await run();
-    if (fault === 3) return await run();
-    throw linkDown();
-  };
 }
 
 for (const seed of [1, 2, 3, 4]) {
@@ -132,43 +106,11 @@ for (const seed of [1, 2, 3, 4]) {
       assertSameRows(await read(fresh, table), rows);
     }
 
-    // A failure while clearing up may leave blobs, but only under a marker.
-    const garbage = (await garbageIn(shared)).map((key) => key.split(" "));
-    const marked = garbage.filter(([kind]) => kind === "staging").map((k) =>
-      k[2]
-    );
-    assert.deepEqual(garbage.filter((key) => !marked.includes(key[2])), []);
+    shared.clock.now += HOURS;
+    await fresh.tidy();
+    assert.deepEqual(await garbageIn(shared), []);
   });
 }
-
-Deno.test("a process that dies at any call leaves the old table or the new", async () => {
-  const before = rowsOf(20_003, rowFor);
-  const added = rowsOf(140_000, (i) => rowFor(before.length + i));
-  const outcomes = new Set();
-  for (let survived = 0, hasDied = true; hasDied; survived++) {
-    await using shared = await sharedKv();
-    const store = await shared.open();
-    const table = await create(store, "t", TYPES);
-    await insert(store, table, before.slice(0, -3));
-    await insert(store, table, before.slice(-3));
-
-    const dying = await shared.open();
-    hasDied = false;
-    dying.kv.calls = [];
-    dying.kv.intercept = (_, run) => {
-      hasDied = dying.kv.calls.length > survived;
-      return hasDied ? Promise.reject(linkDown()) : run();
-    };
-    const version = await insert(dying, table, added).catch((error) => {
-      assert.equal(error.code, "storage_failure");
-    });
-    outcomes.add(`${hasDied} ${version !== undefined}`);
-    await insert(store, table, [rowFor(0)]);
-    const expected = [...before, ...version ? added : [], rowFor(0)];
-    assertSameRows(await read(store, table), expected);
-  }
-  assert.equal(outcomes.size, 3);
-});
 
 Deno.test("a commit whose reply is lost lands once, and gives its version", async () => {
   await using shared = await sharedKv();

@@ -219,7 +219,7 @@ Deno.test("values and rows may be far larger than a KV value", async () => {
   ];
   for (const row of rows) await insert(store, table, [row]);
   const hasListedGarbage = store.kv.calls.some(({ method, args }) =>
-    method === "commit" && args[1].some(({ key }) => key[1] === "garbage")
+    method === "commit" && args[1].some(({ key }) => key[2] === "garbage")
   );
   assert.ok(hasListedGarbage);
   assert.deepEqual(await read(await shared.open(), table), rows);
@@ -233,8 +233,8 @@ Deno.test("staged rows are unseen, can be found, and go when abandoned", async (
   const transaction = store.begin();
   const rows = rowsOf(300_000, (i) => [Math.sqrt(i)]);
   await transaction.append(table, batchOf(table, rows));
-  const [marker] = await shared.entries("msql", "staging");
-  const staged = await shared.entries("msql", "blob", ...marker.key.slice(2));
+  const [marker] = await shared.entries("msql", "upkeep", "staging");
+  const staged = await shared.entries("msql", "blob", ...marker.key.slice(3));
   assert.equal(staged.length, (await garbageIn(shared)).length - 1);
   assert.ok(staged.length > 20);
   assert.deepEqual(await read(store, table), []);
@@ -250,7 +250,9 @@ Deno.test("a write whose marker was taken away publishes nothing", async () => {
   const transaction = store.begin();
   const rows = rowsOf(131_072, (i) => [Math.sqrt(i)]);
   await transaction.append(table, batchOf(table, rows));
-  await shared.raw.delete((await shared.entries("msql", "staging"))[0].key);
+  await shared.raw.delete(
+    (await shared.entries("msql", "upkeep", "staging"))[0].key,
+  );
   await assert.rejects(transaction.commit(), /cleared away as abandoned/);
   assert.deepEqual(await read(store, table), []);
 });

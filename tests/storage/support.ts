@@ -1,6 +1,20 @@
 import { openDenoKv } from "../../src/platform/deno_kv.ts";
+import { CLUSTER_CAPACITY } from "../../src/storage/cluster.ts";
+import { GROUP_CAPACITY } from "../../src/storage/row_group.ts";
+import { RowSet } from "../../src/storage/row_set.ts";
 import { Store } from "../../src/storage/store.ts";
+import { MsqlError } from "../../src/types/error.ts";
 import { valueAt, vectorOf } from "../../src/types/vector.ts";
+import { assert } from "../support/assert.ts";
+
+/** Longer than any grace time. */
+export const HOURS = 2 * 3_600_000;
+
+/** Lets a few thousand rows make clusters and deep manifests, for one test file. */
+export function shrinkGroups(rows) {
+  GROUP_CAPACITY.rows = rows;
+  CLUSTER_CAPACITY.rows = 8 * rows;
+}
 
 /** A port that logs its calls, and passes each through `intercept` if set. */
 export function spyOn(kv) {
@@ -31,10 +45,13 @@ export function bytesWritten(calls) {
 export async function sharedKv(location = ":memory:") {
   const raw = await Deno.openKv(location);
   const stores = [];
+  const clock = { now: Date.UTC(2030, 0) };
   return {
     raw,
+    clock,
     async open(options) {
-      const store = await Store.open(spyOn(await openDenoKv(raw)), options);
+      const kv = spyOn(await openDenoKv(raw));
+      const store = await Store.open(kv, { now: () => clock.now, ...options });
       stores.push(store);
       return store;
     },
@@ -53,9 +70,10 @@ export function definitionOf(name, types) {
   return { namespace: "main", name, columns };
 }
 
-export async function create(store, name, types) {
+export async function create(store, name, types, options = {}) {
   const transaction = store.begin();
-  const table = transaction.createTable(definitionOf(name, types));
+  const definition = { ...definitionOf(name, types), ...options };
+  const table = transaction.createTable(definition);
   await transaction.commit();
   return table;
 }
@@ -70,6 +88,24 @@ export function batchOf(table, rows) {
 export async function insert(store, table, rows) {
   const transaction = store.begin();
   await transaction.append(table, batchOf(table, rows));
+  return await transaction.commit();
+}
+
+/** Replaces each row that `change` gives rows for. Resolves to the commit's version. */
+export async function replace(store, table, change) {
+  using snapshot = await store.snapshot([table]);
+  const seen = snapshot.table(table), { length } = table.columns;
+  const columns = [...table.columns.keys(), length];
+  const numbered = { columns: [...table.columns, { type: "i64" }] };
+  const deleted = new RowSet(), added = [];
+  for (const row of rowsIn(numbered, await drain(seen.scan({ columns })))) {
+    const number = row.pop(), replacements = change(row);
+    if (replacements) deleted.add(number);
+    added.push(...replacements ?? []);
+  }
+  const transaction = store.begin();
+  transaction.deleteRows(table, seen, deleted);
+  await transaction.append(table, batchOf(table, added));
   return await transaction.commit();
 }
 
@@ -95,7 +131,7 @@ export function rowsIn(table, batches, columns = [...table.columns.keys()]) {
 }
 
 export async function scan(store, table, request = {}) {
-  const snapshot = await store.snapshot([table]);
+  using snapshot = await store.snapshot([table]);
   const columns = [...table.columns.keys()];
   return await drain(snapshot.table(table).scan({ columns, ...request }));
 }
@@ -125,7 +161,8 @@ export async function garbageIn(shared) {
     JSON.parse(new TextDecoder().decode(bytes.subarray(5)));
   const left = new Map(
     (await shared.entries("msql"))
-      .filter(({ key }) => !["catalog", "head", "receipt"].includes(key[1]))
+      .filter(({ key }) => !["catalog", "head"].includes(key[1]))
+      .filter(({ key }) => !["receipt", "lease"].includes(key[2]))
       .map(({ key, value }) => [key.slice(1).join(" "), value]),
   );
   const take = (...key) => {
@@ -145,11 +182,44 @@ export async function garbageIn(shared) {
   for (const { key: [, , id], value } of await shared.entries("msql", "head")) {
     const head = parse(value);
     if (head.manifest) visit(id, { blob: head.manifest });
+    if (head.dead) visit(id, { blob: head.dead, chunks: {} });
     for (const { key } of await shared.entries("msql", "tail", id)) {
       if (key[3] < head.tailFrom) continue;
       const piece = take("tail", id, key[3]);
-      if (piece[5] === 1) visit(id, parse(piece.subarray(3)));
+      const named = () => parse(piece.subarray(1));
+      if (piece[5] === 1) visit(id, named());
+      if (piece[5] === 3) visit(id, { blob: named(), chunks: {} });
     }
   }
   return [...left.keys()];
+}
+
+/** Far quicker than `deepEqual` on long lists. */
+export function assertSameRows(actual, expected) {
+  assert.equal(actual.length, expected.length);
+  const at = expected.findIndex((row, i) =>
+    row.some((value, column) => value !== actual[i][column])
+  );
+  if (at >= 0) assert.deepEqual(actual[at], expected[at]);
+}
+
+export const linkDown = () =>
+  new MsqlError("storage_failure", "the link is down");
+
+/** Fails a commit in each way that a network can, though never twice running. */
+export function unreliable(random) {
+  let hasJustFailed = false;
+  let delayed = null;
+  return async ({ method }, run) => {
+    if (method !== "commit") return await run();
+    if (delayed) await delayed();
+    delayed = null;
+    hasJustFailed = !hasJustFailed && random() < 0.1;
+    if (!hasJustFailed) return await run();
+    const fault = Math.floor(random() * 4);
+    if (fault === 0) delayed = run;
+    else if (fault > 1) await run();
+    if (fault === 3) return await run();
+    throw linkDown();
+  };
 }
