@@ -64,7 +64,8 @@ export async function* entriesUnder(
   prefix: Key,
   pageLength: number,
 ): AsyncGenerator<Entry> {
-  for (let after: Key | undefined;;) {
+  let after: Key | undefined;
+  while (true) {
     const page = await kv.range(prefix, { after, limit: pageLength });
     yield* page;
     if (page.length < pageLength) return;

@@ -1,53 +1,71 @@
+// MSQL_KILLS sets the number of kills.
 import { fileURLToPath } from "node:url";
+import { open } from "../../mod.ts";
 import { assert } from "../support/assert.ts";
-import { waitFor } from "../support/wait.ts";
-import { openDenoKv } from "../../src/platform/deno_kv.ts";
-import { Store } from "../../src/storage/store.ts";
-import { create, read } from "./support.ts";
+import { seeded } from "./support.ts";
 
-const WRITER = fileURLToPath(import.meta.resolve("./writer_process.ts"));
+const LOAD = fileURLToPath(import.meta.resolve("./load_process.ts"));
+const KILLS = Number(Deno.env.get("MSQL_KILLS") ?? 10);
 
-Deno.test("real processes share a file, and one that is killed loses nothing", async () => {
-  const folder = await Deno.makeTempDir();
-  const path = `${folder}/shared.db`;
-  const store = await Store.open(await openDenoKv(path));
-  const table = await create(store, "t", { writer: "i32", n: "i32" });
-  const children = [400, 400, Infinity].map((count, writer) =>
-    new Deno.Command(Deno.execPath(), {
-      args: [
-        "run",
-        `--allow-read=${path}`,
-        `--allow-write=${path}`,
-        "--no-check",
-        WRITER,
-        path,
-        `${writer}`,
-        `${count}`,
-      ],
-      stdout: "piped",
-    }).spawn()
-  );
-  const outputs = Promise.all(children.map((child) => child.output()));
-  const countRows = async () => {
-    const counts = [0, 0, 0];
-    for (const [writer, n] of await read(store, table)) {
-      assert.equal(n, counts[writer]++);
-    }
-    return counts;
+/** Kills a writer once it has printed `lines` lines, and gives all that it printed. */
+async function killAfter(path, firstBatch, lines) {
+  const child = new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", "--no-check", LOAD, path, `${firstBatch}`],
+    stdout: "piped",
+  }).spawn();
+  let text = "", isKilled = false;
+  for await (const chunk of child.stdout.pipeThrough(new TextDecoderStream())) {
+    text += chunk;
+    if (isKilled || text.split("\n").length <= lines) continue;
+    child.kill("SIGKILL");
+    isKilled = true;
+  }
+  assert.equal((await child.status).signal, "SIGKILL");
+  return text.split("\n").slice(0, -1).map((line) => line.split(" "));
+}
+
+async function verify(path, lastWords) {
+  await using db = await open(path);
+  const { rows } = await db.query(`
+    SELECT batch, max(edits),
+      count(*) = max(size) AND count(DISTINCT n) = count(*) AND min(edits) = max(edits)
+    FROM t GROUP BY batch`);
+  assert.deepEqual(rows.filter(([, , isWhole]) => !isWhole), []);
+  const editsOf = new Map(rows.map(([batch, edits]) => [batch, edits]));
+  const allowed = {
+    stored: [0, 1],
+    updated: [1],
+    deleting: [0, undefined],
+    deleted: [undefined],
   };
+  for (const [batch, word] of lastWords) {
+    const edits = editsOf.get(batch);
+    assert.ok(allowed[word].includes(edits), `${word} ${batch}: ${edits}`);
+  }
+}
+
+Deno.test("processes that are killed under load lose, double and tear nothing", async () => {
+  const folder = await Deno.makeTempDir();
+  const path = `${folder}/killed.db`, random = seeded(1), lastWords = new Map();
   try {
-    await waitFor("every writer", async () => {
-      return Math.min(...await countRows()) >= 200;
-    }).finally(() => children[2].kill("SIGKILL"));
-    const [first, second, killed] = await outputs;
-    assert.deepEqual([first.code, second.code], [0, 0]);
-    const acknowledged = new TextDecoder().decode(killed.stdout).match(/\n/g);
-    const counts = await countRows();
-    assert.deepEqual(counts.slice(0, 2), [400, 400]);
-    assert.ok([0, 1].includes(counts[2] - acknowledged.length));
+    {
+      await using db = await open(path);
+      await db.query(
+        "CREATE TABLE t (batch i32, size i32, n i32, x f64, edits i32)",
+      );
+    }
+    // Two at a time, so that one also dies while the other goes on.
+    for (let kill = 0; kill < KILLS; kill += 2) {
+      const printed = await Promise.all(
+        [1, 2].map((i) =>
+          killAfter(path, (kill + i) * 100_000, 10 + random() * 200)
+        ),
+      );
+      for (const [word, batch] of printed.flat()) lastWords.set(+batch, word);
+      await verify(path, lastWords);
+    }
+    assert.ok(new Set(lastWords.values()).size >= 3);
   } finally {
-    await outputs;
-    await store.close();
     await Deno.remove(folder, { recursive: true });
   }
 });
