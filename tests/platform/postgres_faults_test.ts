@@ -153,8 +153,8 @@ async function certify(folder, name, signer) {
 
 // Debian's PostgreSQL brings openssl with it.
 Deno.test(
-  "sslmode is honoured",
-  { ignore: !hasPostgres },
+  "sslmode is honoured, and no socket or timer is left",
+  { ignore: !hasPostgres, sanitizeOps: true, sanitizeResources: true },
   () =>
     inFolder(async (folder) => {
       await certify(folder, "ours");
