@@ -1,8 +1,7 @@
 import { type InputFormat, readRecords } from "../src/formats/read_records.ts";
 import { atPlace } from "../src/formats/source_record.ts";
-import { RowBuilder } from "../src/statements/row_builder.ts";
+import type { RecordWriter } from "../src/statements/writing/record_writer.ts";
 import type { Table } from "../src/storage/schema.ts";
-import type { Transaction } from "../src/storage/transaction.ts";
 import { familyOf } from "../src/types/data_type.ts";
 import { MsqlError, quoted } from "../src/types/error.ts";
 import { didYouMean } from "../src/types/suggest.ts";
@@ -21,16 +20,14 @@ export interface Appended {
   readonly skipped?: number;
 }
 
-const BATCH_ROWS = 8192;
 const ROWS_BETWEEN_PAUSES = 256;
 
-/** Adds every record of a file to `transaction`, and counts them. */
+/** Adds every record of a file to the writer's transaction, and counts them. */
 export async function appendUpload(
-  transaction: Transaction,
-  table: Table,
+  writer: RecordWriter,
   { text, format, signal }: Upload,
 ): Promise<Appended> {
-  const builder = new RowBuilder(table);
+  const { table, rows } = writer;
   const pace = createPacer(signal);
   let skipped = 0;
   const records = await readRecords(text, format, {
@@ -41,13 +38,11 @@ export async function appendUpload(
   });
   let inserted = 0;
   for await (const record of records) {
-    atPlace(record, () => builder.add(record.fields));
+    atPlace(record, () => rows.add(record.fields));
     if (++inserted % ROWS_BETWEEN_PAUSES === 0) await pace();
-    if (builder.length === BATCH_ROWS) {
-      await transaction.append(table, builder.take());
-    }
+    if (writer.isFull) await writer.flush();
   }
-  if (builder.length > 0) await transaction.append(table, builder.take());
+  await writer.finish();
   return skipped > 0 ? { inserted, skipped } : { inserted };
 }
 

@@ -25,6 +25,7 @@ interface ProblemDetails {
 const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
   read_only: 403,
   already_exists: 409,
+  duplicate_key: 409,
   conflict: 409,
   limit_exceeded: 422,
   aborted: 499,

@@ -71,8 +71,8 @@ async function rehearse(
   for (const table of tables) copying.createTable(table);
   await copying.commit();
   if (schemaIsNew) {
-    await refuseChangedTables(config, db);
     await runSchema(config, db);
+    await refuseChangedTables(config, db);
   }
   const { source } = config;
   for (const [index, { table }] of config.inputs.entries()) {
@@ -103,21 +103,33 @@ async function refuseChangedTables(
   await runSchema(config, blank);
   for (const declared of blank.store.catalog.tables) {
     const stored = current.store.catalog.table(declared);
-    if (stored && columnsOf(stored) !== columnsOf(declared)) {
+    const [has, wanted] = [stored ? partsOf(stored) : [], partsOf(declared)];
+    if (stored && has.toSorted().join() !== wanted.toSorted().join()) {
       throw config.source.fault(
         ["schema"],
         `schema: the table ${stored.namespace}.${stored.name} already exists ` +
-          `with other columns (${columnsOf(stored)})`,
-        "declare those columns, or give the new table another name",
+          `with other columns or options (${has.join(", ")})`,
+        "declare those, add an ALTER TABLE that changes them, or give the " +
+          "new table another name",
       );
     }
   }
 }
 
-function columnsOf(table: Table): string {
-  return table.columns.map(({ name, type, nullable }) =>
-    `${name.toLowerCase()} ${type}${nullable ? "" : " NOT NULL"}`
-  ).join(", ");
+function partsOf(table: Table): string[] {
+  const { primaryKey, time, retention, series } = table;
+  const columns = table.columns.map((column) =>
+    `${column.name.toLowerCase()} ${column.type}` +
+    (column.nullable ? "" : " NOT NULL") +
+    (column.default === undefined ? "" : ` DEFAULT ${column.default}`)
+  );
+  const options = [
+    primaryKey && `PRIMARY KEY (${primaryKey.join(", ").toLowerCase()})`,
+    time && `time = ${time.toLowerCase()}`,
+    retention && `retention = tp '${retention}s'`,
+    series && `series = ${series.toLowerCase()}`,
+  ];
+  return columns.concat(options.flatMap((option) => option || []));
 }
 
 async function runSchema(config: Config, db: StoredDatabase): Promise<void> {

@@ -96,25 +96,18 @@ export class StoredDatabase implements Database {
     if (typeof rows !== "object" || !rows || !(Symbol.iterator in rows)) {
       throw wrongArgument("an array of rows", rows);
     }
-    return await insertRecords(this.store, await this.table(table), rows);
+    if (typeof table !== "string") throw wrongArgument("a table's name", table);
+    return await insertRecords(this.writingSession(), table, rows);
+  }
+
+  /** For writing records, whose source sets the pace, so there is no time limit. */
+  writingSession(signal?: AbortSignal): Session {
+    return this.#session([], { signal, limits: { timeMs: Infinity } });
   }
 
   /** Looks up `namespace.table` or `table`, with a round trip only on a miss. */
-  async table(name: string): Promise<Table> {
-    if (typeof name !== "string") throw wrongArgument("a table's name", name);
-    const path = name.split(".").map((text) => ({ text, offset: 0 }));
-    try {
-      return findTable(this.store.catalog, path);
-    } catch {
-      const { catalog } = await this.store.snapshot([]);
-      try {
-        return findTable(catalog, path);
-      } catch (error) {
-        // The name is not SQL, so the error has no place in any.
-        const { code, reason, hint } = error as MsqlError;
-        throw new MsqlError(code, reason, { hint });
-      }
-    }
+  table(name: string): Promise<Table> {
+    return this.#session([], {}).table(name, findTable);
   }
 
   /** Binds one query without running it. */
@@ -122,18 +115,21 @@ export class StoredDatabase implements Database {
     sql: string,
     params?: Parameters,
   ): Promise<{ columns: readonly Column[]; tables: readonly Table[] }> {
+    const session = this.#session(params, {});
     try {
       const [statement, extra] = parse(sql);
       if (statement?.kind !== "query" || extra) {
         const offset = (extra ?? statement)?.offset;
         throw new MsqlError("invalid_query", "expected one SELECT", { offset });
       }
-      const { bound, binder } = await this.#session(params, {})
+      const { bound, binder } = await session
         .bind((binder) => binder.query(statement.query));
       const columns = bound.columns.map(({ name, type }) => ({ name, type }));
       return { columns, tables: [...binder.tables] };
     } catch (error) {
       throw located(error, sql);
+    } finally {
+      session.release();
     }
   }
 

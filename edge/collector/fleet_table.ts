@@ -1,10 +1,9 @@
 import { FLEET_COLUMNS, type Report } from "../../src/protocol/report.ts";
-import { RowBuilder } from "../../src/statements/row_builder.ts";
+import type { RecordWriter } from "../../src/statements/writing/record_writer.ts";
 import type { TableDefinition } from "../../src/storage/schema.ts";
 import { type DataType, familyOf } from "../../src/types/data_type.ts";
 import { MsqlError, quoted } from "../../src/types/error.ts";
 import type { Column } from "../../src/types/result.ts";
-import type { Batch } from "../../src/types/vector.ts";
 
 /** The table that the first report of this name makes. */
 export function fleetTable(name: string, report: Report): TableDefinition {
@@ -12,22 +11,21 @@ export function fleetTable(name: string, report: Report): TableDefinition {
   return { namespace: "fleet", name, columns: [...FLEET_COLUMNS, ...own] };
 }
 
-/** A report's rows, matched to the table's columns by name. */
-export function fleetRows(
-  table: TableDefinition,
+/** Adds a report's rows, matched to the table's columns by name. */
+export function addFleetRows(
+  { table, rows }: RecordWriter,
   gateway: string,
   report: Report,
-): Batch {
+): void {
   const columns = [...FLEET_COLUMNS, ...report.columns];
   const places = columns.map((column) => placeIn(table, column));
-  const rows = new RowBuilder(table);
   for (const [index, row] of report.rows.entries()) {
     const fault = (reason: string): MsqlError =>
       new MsqlError("invalid_input", `row ${index + 1}: ${reason}`);
     if (row.length !== report.columns.length) {
       throw fault(`${row.length} values for ${report.columns.length} columns`);
     }
-    const values = new Array<unknown>(table.columns.length).fill(null);
+    const values = new Array<unknown>(table.columns.length).fill(undefined);
     [gateway, report.start, report.end, ...row].forEach((value, i) => {
       values[places[i]!] = value;
     });
@@ -37,7 +35,6 @@ export function fleetRows(
       throw error instanceof MsqlError ? fault(error.message) : error;
     }
   }
-  return rows.take();
 }
 
 function placeIn(table: TableDefinition, { name, type }: Column): number {

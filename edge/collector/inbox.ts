@@ -1,15 +1,17 @@
+import { Budget } from "../../src/engine/budget.ts";
 import type { Log } from "../../src/platform/log.ts";
 import { isStoreFault, reasonOf } from "../../src/platform/retry.ts";
 import { readRecord, recordWrite } from "../../src/protocol/record.ts";
 import { decodeReport } from "../../src/protocol/report.ts";
 import { parseReportTopic } from "../../src/protocol/topics.ts";
-import { RowBuilder } from "../../src/statements/row_builder.ts";
+import { Session } from "../../src/statements/session.ts";
+import { RecordWriter } from "../../src/statements/writing/record_writer.ts";
 import type { Key } from "../../src/storage/kv.ts";
-import type { Table, TableDefinition } from "../../src/storage/schema.ts";
+import type { TableDefinition } from "../../src/storage/schema.ts";
 import type { Store } from "../../src/storage/store.ts";
 import type { Transaction } from "../../src/storage/transaction.ts";
 import { MsqlError } from "../../src/types/error.ts";
-import { fleetRows, fleetTable } from "./fleet_table.ts";
+import { addFleetRows, fleetTable } from "./fleet_table.ts";
 import { hasSeen, type Seen, withSeq } from "./seen.ts";
 
 /** A message from a report topic, however it came here. */
@@ -75,23 +77,25 @@ async function commit(
   const { store, log } = context;
   while (true) {
     const [turn] = await store.kv.getMany([TURN]);
-    await store.snapshot([]); // Brings the catalog up to date.
+    const session = new Session(store, new Budget({ timeMs: Infinity }));
+    await session.currentCatalog();
     const transaction = store.begin();
     try {
-      const write = new Write(context, transaction);
+      const write = new Write(context, session, transaction);
       await fill(write);
       if (write.isEmpty) return;
       transaction.check(TURN, turn?.version ?? null);
       transaction.set(TURN, new Uint8Array());
-      write.carrySeen();
+      await write.finish();
       await transaction.commit();
       for (const gap of write.gaps) log("warn", "reports are missing", gap);
       return;
     } catch (error) {
       const lostARace = error instanceof MsqlError &&
-        (error.code === "conflict" || error.code === "already_exists");
+        ["conflict", "already_exists", "unknown_table"].includes(error.code);
       if (!lostARace) throw error;
     } finally {
+      session.release();
       await transaction.abandon();
     }
   }
@@ -100,16 +104,17 @@ async function commit(
 /** What one commit adds. */
 class Write {
   readonly gaps: { topic: string; from: number; to: number }[] = [];
-  readonly #tables = new Map<string, Table>();
+  readonly #writers = new Map<string, RecordWriter>();
   readonly #seen = new Map<string, { key: Key; seen: Seen }>();
 
   constructor(
     private readonly context: InboxContext,
+    private readonly session: Session,
     private readonly transaction: Transaction,
   ) {}
 
   get isEmpty(): boolean {
-    return this.#tables.size === 0;
+    return this.#writers.size === 0;
   }
 
   async report({ topic, payload }: Delivery): Promise<void> {
@@ -127,34 +132,38 @@ class Write {
       await readRecord<Seen>(store.kv, key) ?? [];
     if (hasSeen(seen, seq)) return;
 
-    const table = this.#table(fleetTable(address.report, report));
-    const rows = fleetRows(table, address.gateway, report);
-    await this.transaction.append(table, rows);
+    const writer = await this.#writer(fleetTable(address.report, report));
+    addFleetRows(writer, address.gateway, report);
+    if (writer.isFull) await writer.flush();
     this.#seen.set(id, { key, seen: withSeq(seen, seq) });
     const expected = (seen.at(-1)?.[1] ?? 0) + 1;
     if (seq > expected) this.gaps.push({ topic, from: expected, to: seq - 1 });
   }
 
   async aside({ topic, payload }: Delivery, reason: string): Promise<void> {
-    const table = this.#table(SET_ASIDE);
-    const rows = new RowBuilder(table);
+    const { rows } = await this.#writer(SET_ASIDE);
     const received = new Date();
     rows.add({ received, topic, reason: reason.toWellFormed(), payload });
-    await this.transaction.append(table, rows.take());
   }
 
-  carrySeen(): void {
+  async finish(): Promise<void> {
+    for (const writer of this.#writers.values()) await writer.finish();
     for (const { key, seen } of this.#seen.values()) {
       this.transaction.set(key, recordWrite(key, seen).value);
     }
   }
 
-  #table(definition: TableDefinition): Table {
+  async #writer(definition: TableDefinition): Promise<RecordWriter> {
+    const { session, transaction } = this;
     const id = `${definition.namespace}.${definition.name.toLowerCase()}`;
-    const table = this.#tables.get(id) ??
-      this.context.store.catalog.table(definition) ??
-      this.transaction.createTable(definition);
-    this.#tables.set(id, table);
-    return table;
+    const stored = session.store.catalog.table(definition);
+    const writer = this.#writers.get(id) ?? await RecordWriter.open(
+      session,
+      transaction,
+      stored ?? transaction.createTable(definition),
+      { isNew: !stored },
+    );
+    this.#writers.set(id, writer);
+    return writer;
   }
 }

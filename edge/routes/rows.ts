@@ -1,6 +1,7 @@
 import type { Handler, HonoRequest } from "hono";
 import type { StoredDatabase } from "../../src/database.ts";
 import type { InputFormat } from "../../src/formats/read_records.ts";
+import { writeRecords } from "../../src/statements/writing/record_writer.ts";
 import { MsqlError, quoted } from "../../src/types/error.ts";
 import { appendUpload } from "../append.ts";
 import { mediaTypeOf, readText } from "../body.ts";
@@ -26,17 +27,17 @@ export function rowsRoute(db: StoredDatabase, limits: Limits): Handler {
   return async (c) => {
     refuseUnsupported(c.req);
     const format = formatOf(c.req);
-    const table = await db.table(c.req.param("name")!).catch(asNotFound);
+    const name = c.req.param("name")!;
+    await db.table(name).catch(asNotFound);
     const text = await readText(c.req, limits.bodyBytes);
-    const transaction = db.store.begin();
-    try {
-      const upload = { text, format, signal: c.req.raw.signal };
-      const appended = await appendUpload(transaction, table, upload);
-      await transaction.commit();
-      return c.json(appended);
-    } finally {
-      await transaction.abandon();
-    }
+    const { signal } = c.req.raw;
+    const session = db.writingSession(signal);
+    const appended = await writeRecords(session, name, {}, async (writer) => {
+      const appended = await appendUpload(writer, { text, format, signal });
+      await writer.transaction.commit();
+      return appended;
+    }).catch(asNotFound);
+    return c.json(appended);
   };
 }
 

@@ -1,5 +1,6 @@
 import { keepTrying, pause } from "../../src/platform/retry.ts";
 import type { Table } from "../../src/storage/schema.ts";
+import type { Store } from "../../src/storage/store.ts";
 import { MsqlError } from "../../src/types/error.ts";
 import type { Bell } from "../bell.ts";
 import type { Report } from "./report.ts";
@@ -44,7 +45,7 @@ async function reportUnseenRows(
   started: number,
 ): Promise<void> {
   const { db, signal, now } = report.context;
-  const { nextRow } = (await db.store.snapshot([table])).table(table);
+  const nextRow = await nextRowOf(db.store, table);
   let most = MOST_ROWS_A_RUN;
   while (!signal.aborted) {
     const { time: start = started, dropped = 0, unseen } = report.cursor ?? {};
@@ -60,6 +61,11 @@ async function reportUnseenRows(
       most = Math.ceil((to - from) / 4);
     }
   }
+}
+
+async function nextRowOf(store: Store, table: Table): Promise<number> {
+  using snapshot = await store.snapshot([table]);
+  return snapshot.table(table).nextRow;
 }
 
 function isTooMuch(error: unknown): boolean {

@@ -2,8 +2,9 @@
 import { Grammar } from "./grammar.ts";
 import { parseExpression } from "./operators.ts";
 import { parseQuery } from "./queries.ts";
+import type { Statement } from "./statement_syntax.ts";
 import { parseStatement } from "./statements.ts";
-import type { Expression, Query, Statement } from "./syntax.ts";
+import type { Expression, Query } from "./syntax.ts";
 
 class Parser extends Grammar {
   override expression(above = 0): Expression {
@@ -43,4 +44,9 @@ export function parse(sql: string): Statement[] {
 /** Parses a view's query. Its errors point at `offset`, where the view is named. */
 export function parseView(sql: string, offset: number): Query {
   return new Parser(sql, offset).query();
+}
+
+/** Parses a column's stored DEFAULT. Its errors point at `offset`. */
+export function parseDefault(sql: string, offset: number): Expression {
+  return new Parser(sql, offset).expression();
 }

@@ -1,82 +1,52 @@
 // Whole statements.
+import {
+  parseDelete,
+  parseInsert,
+  parseTruncate,
+  parseUpdate,
+} from "./changes.ts";
+import { parseAlter, parseCreate, parseDrop } from "./definitions.ts";
 import type { Grammar } from "./grammar.ts";
-import { syntaxError } from "./lexer.ts";
-import { parseType } from "./literals.ts";
 import type {
-  ColumnDeclaration,
-  CreateTable,
-  CreateView,
   Describe,
-  Insert,
+  Explain,
   Statement,
-} from "./syntax.ts";
+  StatementForm,
+  Vacuum,
+} from "./statement_syntax.ts";
 
-const FIRST_WORDS = [
-  "select",
-  "with",
-  "values",
-  "insert",
-  "create",
-  "describe",
-  "explain",
-];
+const QUERY_WORDS = ["select", "with", "values"];
+
+/** Each rule reads what follows its word. */
+const RULES = new Map<string, (parser: Grammar) => StatementForm>([
+  ["insert", parseInsert],
+  ["update", parseUpdate],
+  ["delete", parseDelete],
+  ["truncate", parseTruncate],
+  ["create", parseCreate],
+  ["alter", parseAlter],
+  ["drop", parseDrop],
+  ["vacuum", parseVacuum],
+  ["describe", parseDescribe],
+  ["explain", parseExplain],
+]);
 
 export function parseStatement(parser: Grammar): Statement {
   const { offset, key } = parser.current;
-  if (parser.accept("create")) return { ...parseCreate(parser), offset };
-  if (parser.accept("insert")) return { ...parseInsert(parser), offset };
-  if (parser.accept("describe")) return { ...parseDescribe(parser), offset };
-  if (parser.accept("explain")) {
-    const analyze = parser.acceptOneOf("analyze", "analyse") !== undefined;
-    return { kind: "explain", analyze, query: parser.query(), offset };
-  }
-  if (key === "(" || FIRST_WORDS.includes(key)) {
+  if (key === "(" || QUERY_WORDS.includes(key)) {
     return { kind: "query", query: parser.query(), offset };
   }
-  throw parser.unexpected("a statement", FIRST_WORDS);
-}
-
-function parseCreate(parser: Grammar): CreateTable | CreateView {
-  const what = parser.acceptOneOf("table", "view");
-  if (!what) throw parser.unexpected("TABLE or VIEW", ["table", "view"]);
-  const ifNotExists = parser.accept("if", "not", "exists");
-  const path = parser.path(`a ${what} name`);
-  if (what === "view") {
-    const columns = parser.columnNames();
-    parser.expect("as");
-    const query = parser.query();
-    const text = parser.textFrom(query.offset);
-    return { kind: "create_view", path, ifNotExists, columns, query, text };
+  const rule = RULES.get(key);
+  if (!rule) {
+    throw parser.unexpected("a statement", [...QUERY_WORDS, ...RULES.keys()]);
   }
-  const columns = parser.parenthesised(() =>
-    parser.list(() => parseColumn(parser))
-  );
-  return { kind: "create_table", path, ifNotExists, columns };
+  parser.take();
+  return { ...rule(parser), offset };
 }
 
-function parseColumn(parser: Grammar): ColumnDeclaration {
-  refuseConstraint(parser);
-  const name = parser.name("a column name");
-  const type = parseType(parser);
-  const nullable = !parser.accept("not", "null");
-  if (nullable) parser.accept("null");
-  refuseConstraint(parser);
-  return { name, type, nullable };
-}
-
-function refuseConstraint(parser: Grammar): void {
-  if (parser.sees("primary", "key")) {
-    throw syntaxError("PRIMARY KEY is not supported", parser.current.offset);
-  }
-}
-
-function parseInsert(parser: Grammar): Insert {
-  parser.expect("into");
-  const path = parser.path("a table name");
-  const columns = parser.sees("(") && parser.seesQuery(1)
-    ? []
-    : parser.columnNames();
-  return { kind: "insert", path, columns, query: parser.query() };
+function parseVacuum(parser: Grammar): Vacuum {
+  const path = parser.seesName() ? parser.path("a table name") : undefined;
+  return { kind: "vacuum", path };
 }
 
 function parseDescribe(parser: Grammar): Describe {
@@ -85,4 +55,9 @@ function parseDescribe(parser: Grammar): Describe {
   }
   const subject = parser.acceptOneOf("namespace", "table") ?? "table";
   return { kind: "describe", subject, path: parser.path(`a ${subject} name`) };
+}
+
+function parseExplain(parser: Grammar): Explain {
+  const analyze = parser.acceptOneOf("analyze", "analyse") !== undefined;
+  return { kind: "explain", analyze, query: parser.query() };
 }

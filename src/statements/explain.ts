@@ -1,6 +1,6 @@
 import { Profile } from "../engine/profile.ts";
 import { explain as linesOf } from "../planner/explain.ts";
-import type * as sql from "../sql/syntax.ts";
+import type * as sql from "../sql/statement_syntax.ts";
 import type { Column, Rows } from "../types/result.ts";
 import type { Session } from "./session.ts";
 

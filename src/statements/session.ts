@@ -10,7 +10,8 @@ import type { BoundQuery } from "../planner/binder/binder.ts";
 import type { Parameters } from "../planner/binder/parameters.ts";
 import { optimise } from "../planner/optimiser/optimise.ts";
 import type { Plan } from "../planner/plan.ts";
-import type { Catalog } from "../storage/schema.ts";
+import type { Path } from "../sql/syntax.ts";
+import type { Catalog, Table } from "../storage/schema.ts";
 import type { Snapshot } from "../storage/snapshot.ts";
 import type { Store } from "../storage/store.ts";
 import { MsqlError } from "../types/error.ts";
@@ -19,16 +20,52 @@ import type { Batch } from "../types/vector.ts";
 export class Session {
   rowsRead = 0;
   rowsWritten = 0;
+  readonly #snapshots: Snapshot[] = [];
 
   constructor(
     readonly store: Store,
     readonly budget: Budget,
-    private readonly parameters: Parameters,
+    private readonly parameters: Parameters = [],
     private readonly range?: RowRange,
   ) {}
 
   async currentCatalog(): Promise<Catalog> {
     return (await this.store.snapshot([])).catalog;
+  }
+
+  /** A snapshot that lasts until `release`. */
+  async snapshot(tables: readonly Table[]): Promise<Snapshot> {
+    const snapshot = await this.store.snapshot(tables);
+    this.#snapshots.push(snapshot);
+    return snapshot;
+  }
+
+  /** Ends a statement, or one attempt at it: frees its snapshots and its memory. */
+  release(): void {
+    for (const snapshot of this.#snapshots.splice(0)) {
+      snapshot[Symbol.dispose]();
+    }
+    this.budget.usedBytes = 0;
+  }
+
+  /** Looks up `namespace.table` or `table`, with a round trip only on a miss. */
+  async table(
+    name: string,
+    find: (catalog: Catalog, path: Path) => Table,
+  ): Promise<Table> {
+    const path = name.split(".").map((text) => ({ text, offset: 0 }));
+    try {
+      return find(this.store.catalog, path);
+    } catch {
+      const catalog = await this.currentCatalog();
+      try {
+        return find(catalog, path);
+      } catch (error) {
+        // The name is not SQL, so the error has no place in any.
+        const { code, reason, hint } = error as MsqlError;
+        throw new MsqlError(code, reason, { hint });
+      }
+    }
   }
 
   /**
@@ -39,27 +76,40 @@ export class Session {
     bind: (binder: StatementBinder) => Bound,
     parameters: Parameters = this.parameters,
   ): Promise<{ bound: Bound; snapshot: Snapshot; binder: StatementBinder }> {
-    const { store } = this;
-    const now = Date.now() * 1000;
     while (true) {
       this.budget.check();
-      const { catalog } = store;
-      const binder = new StatementBinder({ catalog, parameters, now });
-      let bound: Bound;
+      const { catalog } = this.store;
+      let result: { bound: Bound; binder: StatementBinder };
       try {
-        bound = bind(binder);
+        result = await this.bindAlone(
+          (binder) => ({ bound: bind(binder), binder }),
+          parameters,
+        );
       } catch (error) {
-        if (error instanceof NotLoaded) {
-          await error.load();
-          continue;
-        }
         const mayBeStale = error instanceof MsqlError &&
           await this.currentCatalog() !== catalog;
         if (mayBeStale) continue;
         throw error;
       }
-      const snapshot = await store.snapshot([...binder.tables]);
-      if (snapshot.catalog === catalog) return { bound, snapshot, binder };
+      const snapshot = await this.snapshot([...result.binder.tables]);
+      if (snapshot.catalog === catalog) return { ...result, snapshot };
+    }
+  }
+
+  /** Binds against the catalog last seen, with no round trip. */
+  async bindAlone<Bound>(
+    bind: (binder: StatementBinder) => Bound,
+    parameters: Parameters = [],
+  ): Promise<Bound> {
+    const { catalog } = this.store;
+    const now = Date.now() * 1000;
+    while (true) {
+      try {
+        return bind(new StatementBinder({ catalog, parameters, now }));
+      } catch (error) {
+        if (!(error instanceof NotLoaded)) throw error;
+        await error.load();
+      }
     }
   }
 
@@ -79,7 +129,6 @@ export class Session {
     plan: Plan,
     { columns }: BoundQuery,
   ): AsyncGenerator<Batch> {
-    const { usedBytes } = this.budget;
     try {
       for (const item of execution.source(plan, columns).read(NO_OUTER)) {
         if (!isPause(item)) yield item;
@@ -87,8 +136,6 @@ export class Session {
       }
     } finally {
       for (const { rows } of execution.scans.values()) this.rowsRead += rows;
-      // Hash tables and subquery results are kept to the end of the statement.
-      this.budget.usedBytes = usedBytes;
     }
   }
 }

@@ -16,6 +16,7 @@ export type ErrorCode =
   | "invalid_value"
   | "invalid_argument"
   | "out_of_range"
+  | "duplicate_key"
   | "division_by_zero"
   | "invalid_input"
   | "invalid_config"

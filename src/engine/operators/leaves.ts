@@ -1,6 +1,6 @@
 // The sources that read no other operator's rows.
 import type { Scan, Values } from "../../planner/plan.ts";
-import type { Table } from "../../storage/schema.ts";
+import { columnAt, type Table } from "../../storage/schema.ts";
 import type {
   ColumnBound,
   ScanStats,
@@ -37,7 +37,7 @@ export function scanSource(
     columns: columns.map((column, index) => ({
       ...column,
       index,
-      nullable: table.columns[column.index]!.nullable,
+      nullable: columnAt(table, column.index).nullable,
     })),
     repeats: true,
     selected: ranges.length > 0,

@@ -1,42 +1,58 @@
 // INSERT, as a query that gives whole rows of its table.
+import type { Insert } from "../../sql/statement_syntax.ts";
 import type * as sql from "../../sql/syntax.ts";
 import type { ColumnDefinition, Table } from "../../storage/schema.ts";
-import { assignmentOf, type Conversion } from "../../types/cast.ts";
-import { MsqlError, quoted } from "../../types/error.ts";
-import { castHint, converted, fill, isOpen } from "../coercion.ts";
-import { constant } from "../expressions.ts";
-import { fold } from "../folding.ts";
-import type { Expression } from "../plan.ts";
-import { project } from "../plans.ts";
+import type { Definition } from "../plan.ts";
+import { extend, ONE_ROW, project } from "../plans.ts";
+import { assign, bindDefault, defaultOf } from "./assignment.ts";
 import type { Binder, BoundQuery } from "./binder.ts";
-import { invalidQuery, isNamed, Scope, unknownColumn } from "./scope.ts";
+import { bindOnConflict, type OnConflict } from "./change.ts";
+import { invalidQuery, isNamed, Scope } from "./scope.ts";
 import { readColumn } from "./subqueries.ts";
-import { findTable } from "./tables.ts";
+import { findColumns, findWritable } from "./tables.ts";
 import { bindRows, planRows } from "./values.ts";
 
 export interface BoundInsert extends BoundQuery {
   readonly table: Table;
+  readonly onConflict?: OnConflict;
 }
 
-export function bindInsert(binder: Binder, insert: sql.Insert): BoundInsert {
-  const table = findTable(binder.environment.catalog, insert.path);
-  const targets = targetsOf(insert, table);
-  const { query } = insert;
-  const positions = table.columns.map((column) => targets.indexOf(column));
-  const wholeRow = (given: readonly Expression[]): Expression[] =>
-    table.columns.map((column, i) =>
-      assign(
-        given[positions[i]!] ?? constant(column.type, null, given[0]!.offset),
-        column,
-      )
-    );
+export function bindInsert(binder: Binder, insert: Insert): BoundInsert {
+  const { path, query, columns: names } = insert;
+  const table = findWritable(binder.environment.catalog, path);
+  if (table.primaryKey) binder.tables.add(table);
+  const targets = names.length > 0 || !query
+    ? findColumns(table.columns, names)
+    : table.columns;
+  const given = query
+    ? bindGiven(binder, query, targets)
+    : { plan: ONE_ROW, columns: [] };
+  const defaults: Definition[] = [];
+  const columns = table.columns.map((column) => {
+    const known = given.columns[targets.indexOf(column)];
+    if (known) return known;
+    const value = bindDefault(binder, column, (query ?? path[0]!).offset);
+    defaults.push(binder.definition(column.name, value));
+    return defaults.at(-1)!;
+  });
+  const onConflict = bindOnConflict(binder, table, insert);
+  return { table, plan: extend(given.plan, defaults), columns, onConflict };
+}
 
+/** The query's columns, each with the type of its target. */
+function bindGiven(
+  binder: Binder,
+  query: sql.Query,
+  targets: readonly ColumnDefinition[],
+): BoundQuery {
   // Each value of a plain list goes straight to its column's type.
   const isPlain = query.with.length + query.orderBy.length === 0 &&
     !query.limit && !query.skip;
   if (query.body.kind === "values" && isPlain) {
-    const rows = bindRows(binder, query.body, new Scope(), targets.length);
-    return { table, ...planRows(binder, table.columns, rows.map(wholeRow)) };
+    const list = withDefaults(query.body, targets);
+    const rows = bindRows(binder, list, new Scope(), targets.length)
+      .map((row) => row.map((value, i) => assign(value, targets[i]!)));
+    return planRows(binder, targets, rows);
   }
   const source = binder.query(query, new Scope());
   if (source.columns.length !== targets.length) {
@@ -44,80 +60,26 @@ export function bindInsert(binder: Binder, insert: sql.Insert): BoundInsert {
       `not ${targets.length}`;
     throw invalidQuery(reason, query.offset);
   }
-  const columns = wholeRow(
-    source.columns.map((column) => readColumn(column, query.offset)),
-  ).map((value, i) => binder.definition(table.columns[i]!.name, value));
-  return { table, plan: project(source.plan, columns), columns };
+  const columns = targets.map((target, i) => {
+    const value = readColumn(source.columns[i]!, query.offset);
+    return binder.definition(target.name, assign(value, target));
+  });
+  return { plan: project(source.plan, columns), columns };
 }
 
-function targetsOf(
-  { columns }: sql.Insert,
-  table: Table,
-): readonly ColumnDefinition[] {
-  if (columns.length === 0) return table.columns;
-  const targets = new Set<ColumnDefinition>();
-  for (const name of columns) {
-    const column = table.columns.find((c) => isNamed(c.name, name.text));
-    if (!column) throw unknownColumn(name, table.columns.map((c) => c.name));
-    if (targets.has(column)) {
-      const reason = `column ${quoted(column.name)} is listed twice`;
-      throw invalidQuery(reason, name.offset);
-    }
-    targets.add(column);
-  }
-  return [...targets];
-}
-
-function assign(value: Expression, column: ColumnDefinition): Expression {
-  const { type } = column;
-  const stored = isOpen(value)
-    ? fill(value, type)
-    : convert(fold(value), column);
-  const isKnown = stored.kind === "constant" && stored.value !== null;
-  if (column.nullable || isKnown) return stored;
-  return {
-    kind: "call",
-    name: "NOT_NULL",
-    signature: `NOT_NULL(${type})`,
-    type,
-    args: [stored],
-    offset: value.offset,
-    acceptsNull: true,
-    body: (given) => {
-      if (given === null) throw missingValue(column);
-      return given!;
-    },
-  };
-}
-
-function convert(value: Expression, column: ColumnDefinition): Expression {
-  const { name, type } = column;
-  if (value.type === type) return value;
-  const conversion = assignmentOf(value.type, type);
-  if (!conversion) {
-    const reason = `column ${quoted(name)} holds ${type}, not ${value.type}`;
-    const details = { offset: value.offset, hint: castHint(value, type) };
-    throw new MsqlError("type_mismatch", reason, details);
-  }
-  const naming: Conversion = (given) => {
-    try {
-      return conversion(given);
-    } catch (error) {
-      throw inColumn(error, column);
-    }
-  };
-  const call = converted(value, type, naming, "STORE");
-  return call.kind === "call" ? { ...call, total: false } : call;
-}
-
-export function missingValue({ name }: ColumnDefinition): MsqlError {
-  const reason = `column ${quoted(name)} is NOT NULL, but has no value`;
-  return new MsqlError("invalid_value", reason);
-}
-
-/** The error of a conversion, with the column that it was for. */
-export function inColumn(error: unknown, { name }: ColumnDefinition): unknown {
-  if (!(error instanceof MsqlError)) return error;
-  const { code, reason, hint } = error;
-  return new MsqlError(code, `column ${quoted(name)}: ${reason}`, { hint });
+// DEFAULT is not reserved, so it parses as a column, of which VALUES has none.
+function withDefaults(
+  list: sql.Values,
+  targets: readonly ColumnDefinition[],
+): sql.Values {
+  const isKeyword = (cell: sql.Expression): boolean =>
+    cell.kind === "column" && cell.path.length === 1 &&
+    !cell.path[0]!.isQuoted &&
+    isNamed(cell.path[0]!.text, "default");
+  const rows = list.rows.map((row) =>
+    row.map((cell, i) =>
+      isKeyword(cell) && targets[i] ? defaultOf(targets[i], cell.offset) : cell
+    )
+  );
+  return { ...list, rows };
 }

@@ -1,9 +1,14 @@
-// Which stored table a name means.
-import type { Path } from "../../sql/syntax.ts";
-import type { Catalog, QualifiedName, Table } from "../../storage/schema.ts";
+// Which stored table, or which of its columns, a name means.
+import type { Name, Path } from "../../sql/syntax.ts";
+import type {
+  Catalog,
+  ColumnDefinition,
+  QualifiedName,
+  Table,
+} from "../../storage/schema.ts";
 import { MsqlError, quoted } from "../../types/error.ts";
 import { didYouMean } from "../../types/suggest.ts";
-import { invalidQuery, isNamed, spell } from "./scope.ts";
+import { invalidQuery, isNamed, spell, unknownColumn } from "./scope.ts";
 
 const DEFAULT_NAMESPACE = "main";
 
@@ -16,6 +21,11 @@ export function qualify(path: Path): QualifiedName {
   return { namespace, name: path.at(-1)!.text };
 }
 
+/** The shortest name that means the table. */
+export function written({ namespace, name }: QualifiedName): string {
+  return namespace === DEFAULT_NAMESPACE ? name : `${namespace}.${name}`;
+}
+
 export function findTable(
   catalog: Catalog,
   path: Path,
@@ -24,8 +34,6 @@ export function findTable(
   const wanted = qualify(path);
   const table = catalog.table(wanted);
   if (table) return table;
-  const written = ({ namespace, name }: QualifiedName): string =>
-    namespace === DEFAULT_NAMESPACE ? name : `${namespace}.${name}`;
   const elsewhere = catalog.tables.find((t) => isNamed(t.name, wanted.name));
   const hint = elsewhere
     ? `did you mean ${quoted(written(elsewhere))}?`
@@ -38,4 +46,38 @@ export function findTable(
     offset: path[0]!.offset,
     hint,
   });
+}
+
+/** A table that is no view. */
+export function findWritable(catalog: Catalog, path: Path): Table {
+  const table = findTable(catalog, path);
+  if (table.query === undefined) return table;
+  const reason = `${quoted(spell(path))} is a view, and holds no rows`;
+  throw invalidQuery(reason, path[0]!.offset);
+}
+
+export function findColumn<Column extends ColumnDefinition>(
+  columns: readonly Column[],
+  name: Name,
+): Column {
+  const column = columns.find((c) => isNamed(c.name, name.text));
+  if (column) return column;
+  throw unknownColumn(name, columns.map((c) => c.name));
+}
+
+/** The columns of a list that may name each only once. */
+export function findColumns<Column extends ColumnDefinition>(
+  columns: readonly Column[],
+  names: readonly Name[],
+): Column[] {
+  const found = new Set<Column>();
+  for (const name of names) {
+    const column = findColumn(columns, name);
+    if (found.has(column)) {
+      const reason = `column ${quoted(column.name)} is listed twice`;
+      throw invalidQuery(reason, name.offset);
+    }
+    found.add(column);
+  }
+  return [...found];
 }

@@ -1,11 +1,12 @@
 // Turns callers' records into a batch of a table's types.
-import { inColumn, missingValue } from "../planner/binder/insert.ts";
-import { unknownColumn } from "../planner/binder/scope.ts";
-import type { TableDefinition } from "../storage/schema.ts";
-import { describeInput, importerOf } from "../types/cell.ts";
-import { MsqlError, quoted } from "../types/error.ts";
-import type { Value } from "../types/value.ts";
-import { type Batch, vectorOf } from "../types/vector.ts";
+import { inColumn, missingValue } from "../../planner/binder/assignment.ts";
+import { unknownColumn } from "../../planner/binder/scope.ts";
+import type { TableDefinition } from "../../storage/schema.ts";
+import { describeInput, importerOf } from "../../types/cell.ts";
+import { MsqlError, quoted } from "../../types/error.ts";
+import type { Value } from "../../types/value.ts";
+import { type Batch, vectorOf } from "../../types/vector.ts";
+import type { Default } from "./defaults.ts";
 
 /** A row that fails adds nothing. Its error names the column; the caller, the row. */
 export class RowBuilder {
@@ -19,6 +20,7 @@ export class RowBuilder {
 
   constructor(
     private readonly table: TableDefinition,
+    private readonly defaults: readonly (Default | undefined)[],
     private readonly options: { ignoreUnknown?: boolean } = {},
   ) {
     const { columns } = table;
@@ -29,7 +31,7 @@ export class RowBuilder {
     );
   }
 
-  /** Fields match columns in any case, and a missing one is NULL. */
+  /** Fields match columns in any case, and a missing one takes the default. */
   add(record: unknown): void {
     if (!isRecord(record)) {
       const reason = `expected an object, got ${describeInput(record)}`;
@@ -41,11 +43,12 @@ export class RowBuilder {
     }
     for (let column = 0; column < this.#values.length; column++) {
       const field = this.#fieldOfColumn[column];
-      this.#set(column, field === undefined ? null : record[field]);
+      this.#set(column, field === undefined ? undefined : record[field]);
     }
     this.length++;
   }
 
+  /** One value for each column, where `undefined` takes the default. */
   addValues(values: readonly unknown[]): void {
     const { length } = this.#values;
     if (values.length !== length) {
@@ -101,7 +104,9 @@ export class RowBuilder {
     const column = this.table.columns[index]!;
     let value: Value;
     try {
-      value = this.#importers[index]!(input);
+      value = input === undefined
+        ? this.defaults[index]?.() ?? null
+        : this.#importers[index]!(input);
     } catch (error) {
       throw inColumn(error, column);
     }
