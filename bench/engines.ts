@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { open } from "../mod.ts";
-import type { Reading } from "./telemetry.ts";
+import { CREATE_POSITION, type Reading } from "./telemetry.ts";
 
 export interface Engine extends AsyncDisposable {
   query(sql: string): Promise<unknown[][]>;
@@ -13,8 +13,7 @@ export async function loadMsql(
   rows: Iterable<Reading>,
 ): Promise<Engine> {
   const db = await open(join(folder, "msql.db"));
-  await db.query(`CREATE TABLE position (vid i32 NOT NULL, t ts NOT NULL,
-    lon f64, lat f64, speed f64, state symbol)`);
+  await db.query(CREATE_POSITION);
   await db.insert("position", rows);
   return {
     query: async (sql) => (await db.query(sql)).rows,

@@ -1,83 +1,32 @@
-// Times msql beside node:sqlite on the same simulated rows, in one run, and
-// fails if their answers differ. Usage: deno task bench [ROWS]
-import { render } from "../mod.ts";
-import { type Engine, loadMsql, loadSqlite } from "./engines.ts";
-import { readings, seededRandom } from "./telemetry.ts";
+// Runs every suite, or one. Usage: deno task bench [SUITE [SIZE]]
+import { benchCollector } from "./collector.ts";
+import { benchQueries } from "./queries.ts";
+import { benchStorage } from "./storage.ts";
 
-const WARM_UP_ROUNDS = 3;
-const TIMED_ROUNDS = 9;
+type Suite = (folder: string, size?: number) => Promise<void>;
 
-/** Each takes a speed, which changes every round so that nothing is cached. */
-const QUERIES: Record<string, (speed: number) => string> = {
-  "filter and aggregate": (speed) =>
-    `SELECT count(*), avg(speed), max(lat) FROM position WHERE speed > ${speed}`,
-  "group by 1,000 keys": (speed) =>
-    `SELECT vid, count(*), avg(speed) FROM position WHERE speed <> ${speed}
-     GROUP BY vid ORDER BY vid`,
-  "group by text": (speed) =>
-    `SELECT state, count(*), max(speed) FROM position WHERE speed <> ${speed}
-     GROUP BY state ORDER BY state`,
-  "top 10": (speed) =>
-    `SELECT lon, lat, vid FROM position WHERE speed <> ${speed}
-     ORDER BY lon DESC, lat, vid LIMIT 10`,
+const SUITES: Record<string, Suite> = {
+  queries: benchQueries,
+  storage: benchStorage,
+  collector: benchCollector,
 };
 
-function agree(a: unknown, b: unknown): boolean {
-  if (Array.isArray(a) && Array.isArray(b)) {
-    return a.length === b.length && a.every((item, i) => agree(item, b[i]));
-  }
-  // SQLite compensates its float sums, so the last digits may differ.
-  return typeof a === "number" && typeof b === "number"
-    ? Math.abs(a - b) <= 1e-9 * Math.abs(a)
-    : a === b;
-}
-
-/** The median milliseconds of each engine. */
-async function race(
-  engines: readonly Engine[],
-  nextSql: () => string,
-): Promise<number[]> {
-  const times = engines.map((): number[] => []);
-  for (let round = -WARM_UP_ROUNDS; round < TIMED_ROUNDS; round++) {
-    const sql = nextSql();
-    let expected: unknown;
-    for (const [i, engine] of engines.entries()) {
-      const started = performance.now();
-      const answer = await engine.query(sql);
-      if (round >= 0) times[i]!.push(performance.now() - started);
-      if (!agree(expected ??= answer, answer)) {
-        throw new Error(`the engines disagree on ${sql}`);
-      }
-    }
-  }
-  return times.map((list) => list.sort((a, b) => a - b)[TIMED_ROUNDS >> 1]!);
-}
-
-const rowCount = Number(Deno.args[0] ?? 1_000_000);
-if (!Number.isSafeInteger(rowCount) || rowCount < 1) {
-  console.error("usage: deno task bench [ROWS]");
+const [wanted, sizeText] = Deno.args;
+const size = sizeText === undefined ? undefined : Number(sizeText);
+const suites = Object.entries(SUITES)
+  .filter(([name]) => name === (wanted ?? name));
+if (suites.length === 0 || !Number.isSafeInteger(size ?? 1) || size! < 1) {
+  console.error(
+    `usage: deno task bench [${Object.keys(SUITES).join("|")} [SIZE]]`,
+  );
   Deno.exit(2);
 }
-const folder = await Deno.makeTempDir({ prefix: "msql-bench-" });
-try {
-  console.error(`Loading ${rowCount.toLocaleString("en-US")} simulated rows…`);
-  await using msql = await loadMsql(folder, readings(rowCount, 1));
-  await using sqlite = loadSqlite(folder, readings(rowCount, 1));
-  const random = seededRandom(2);
-  const rounded = (value: number): number => Math.round(value * 10) / 10;
-  const rows = [];
-  for (const [name, sqlFor] of Object.entries(QUERIES)) {
-    const nextSql = (): string => sqlFor(rounded(60 + 20 * random()));
-    const [ours, theirs] = await race([msql, sqlite], nextSql);
-    rows.push([name, ...[ours!, theirs!, theirs! / ours!].map(rounded)]);
+for (const [name, suite] of suites) {
+  console.error(`Running ${name}, on simulated data…`);
+  const folder = await Deno.makeTempDir({ prefix: "msql-bench-" });
+  try {
+    await suite(folder, size);
+  } finally {
+    await Deno.remove(folder, { recursive: true });
   }
-  const columns = [
-    { name: "query", type: "str" },
-    { name: "msql ms", type: "f64" },
-    { name: "SQLite ms", type: "f64" },
-    { name: "times as fast", type: "f64" },
-  ] as const;
-  console.log(render({ columns, rows }, "table"));
-} finally {
-  await Deno.remove(folder, { recursive: true });
 }

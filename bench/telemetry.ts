@@ -10,8 +10,11 @@ export interface Reading {
   readonly state: string;
 }
 
+export const CREATE_POSITION = `CREATE TABLE position (vid i32 NOT NULL,
+  t ts NOT NULL, lon f64, lat f64, speed f64, state symbol) WITH (time = t)`;
+
 const VEHICLES = 1000;
-const FIRST_SECOND = 1_700_000_000;
+export const FIRST_SECOND = 1_700_000_000;
 const STATES = ["driving", "driving", "idle", "parked", "charging"];
 
 /** Numbers from 0 up to 1, by a 32-bit xorshift. */

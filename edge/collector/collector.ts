@@ -10,7 +10,7 @@ import { DEFAULT_PREFIX, reportFilter } from "../../src/protocol/topics.ts";
 import { type InboxContext, receive } from "./inbox.ts";
 
 const SESSION_SECONDS = 30 * 86_400;
-const MESSAGES_PER_COMMIT = 64;
+export const MESSAGES_PER_COMMIT = 64;
 const BYTES_PER_COMMIT = 4 * 1024 * 1024;
 
 export interface CollectorOptions {

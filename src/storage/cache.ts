@@ -35,6 +35,19 @@ export class Cache {
     return slot.value as T;
   }
 
+  /**
+   * Whether a value that a scan is about to decode should be `set`. One that is
+   * wanted for the first time displaces nothing.
+   */
+  welcomes(key: string, bytes: number): boolean {
+    const oldest = this.#slots.values().next().value;
+    const isWelcome = this.#bytes + bytes + SLOT_BYTES <= this.#budget ||
+      (oldest !== undefined &&
+        oldest.usedAt < (this.#remembered.get(key) ?? 0));
+    if (!isWelcome) this.#remember(key, ++this.#clock);
+    return isWelcome;
+  }
+
   set(key: string, value: unknown, valueBytes: number): void {
     const wantedAt = this.#remembered.get(key) ?? Infinity;
     const slot = {
@@ -46,9 +59,9 @@ export class Cache {
     if (slot.bytes > this.#budget) return;
     while (this.#bytes + slot.bytes > this.#budget) {
       const [oldestKey, oldest] = this.#slots.entries().next().value!;
-      if (oldest.usedAt > wantedAt) return this.#remember(key, slot);
+      if (oldest.usedAt > wantedAt) return this.#remember(key, slot.usedAt);
       this.delete(oldestKey);
-      this.#remember(oldestKey, oldest);
+      this.#remember(oldestKey, oldest.usedAt);
     }
     this.#slots.set(key, slot);
     this.#bytes += slot.bytes;
@@ -66,7 +79,7 @@ export class Cache {
     this.#bytes = 0;
   }
 
-  #remember(key: string, { usedAt }: Slot): void {
+  #remember(key: string, usedAt: number): void {
     this.#remembered.set(key, usedAt);
     if (this.#remembered.size > MAX_REMEMBERED) {
       this.#remembered.delete(this.#remembered.keys().next().value!);

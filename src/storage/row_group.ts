@@ -4,6 +4,7 @@ import { counted, filled, sumOf } from "./batches.ts";
 import { BlobBuilder, type Extent } from "./blob.ts";
 import { summarize, type Summary } from "./bounds.ts";
 import { labelOf } from "./definition.ts";
+import type { Arrays } from "./codec/arrays.ts";
 import { ByteWriter } from "./codec/bytes.ts";
 import { decodeChunk, encodeChunk } from "./codec/chunk.ts";
 import type { Context, Loading } from "./context.ts";
@@ -61,8 +62,11 @@ export async function writeGroup(
   return { start, span, rows: batch.length, size: batch.size, blob, chunks };
 }
 
-/** Some columns of a group, decoded only when called for, so reading ahead holds little. */
-export type FetchedGroup = () => Batch;
+/**
+ * Some columns of a group, decoded only when called for, so reading ahead holds
+ * little. Those that the cache does not want are decoded into `uncached`.
+ */
+export type FetchedGroup = (uncached?: Arrays) => Batch;
 
 export function fetchGroup(
   { blobs, cache }: Context,
@@ -81,13 +85,20 @@ export function fetchGroup(
   if (cached.every((vector) => vector !== undefined)) {
     return () => ({ length, vectors: cached });
   }
-  const decode = (column: StoredColumn, bytes: Uint8Array): Vector => {
+  const decode = (
+    column: StoredColumn,
+    bytes: Uint8Array,
+    uncached?: Arrays,
+  ): Vector => {
     const key = cacheKey(group, column.id);
     const decodedMeanwhile = cache.get<Vector>(key);
     if (decodedMeanwhile) return decodedMeanwhile;
     if (checksumOf(bytes) !== chunks[column.id]!.checksum) {
       const what = `column ${quoted(column.name)} of ${labelOf(table)}`;
       throw damaged(what, "a chunk's checksum is wrong");
+    }
+    if (!cache.welcomes(key, Float64Array.BYTES_PER_ELEMENT * length)) {
+      return decodeChunk(bytes, column.type, length, uncached);
     }
     const vector = decodeChunk(bytes, column.type, length);
     cache.set(key, vector, memoryOf(vector));
@@ -97,10 +108,10 @@ export function fetchGroup(
     cached[i] ? undefined : blobs.read(table.id, blob, chunks[column.id])
   );
   return Promise.all(reads).then((encoded) =>
-    encoded.includes(null) ? null : () => ({
+    encoded.includes(null) ? null : (uncached) => ({
       length,
       vectors: columns.map((column, i) =>
-        cached[i] ?? decode(column, encoded[i]!)
+        cached[i] ?? decode(column, encoded[i]!, uncached)
       ),
     })
   );

@@ -3,6 +3,7 @@ import type { Batch } from "../types/vector.ts";
 import { sumOf } from "./batches.ts";
 import type { ColumnBound } from "./bounds.ts";
 import { labelOf } from "./definition.ts";
+import { LentArrays } from "./codec/arrays.ts";
 import type { Context, Loading } from "./context.ts";
 import { loadRowSet } from "./dead_rows.ts";
 import type { Expiry } from "./expiry.ts";
@@ -28,8 +29,12 @@ export interface ScanRequest {
   readonly columns: readonly number[];
   /** A hint: row groups in which no row can meet them all are skipped. */
   readonly bounds?: readonly ColumnBound[];
+  /** May turn a row group down. It sees the cached vectors, dead rows and all. */
+  readonly isWanted?: (stored: Batch) => boolean;
   /** Exact: only the rows with these numbers. */
   readonly rows?: RowRange;
+  /** The caller is done with each batch when it asks for the next. */
+  readonly borrows?: boolean;
   /** Added to as the scan goes. */
   readonly stats?: ScanStats;
 }
@@ -81,6 +86,7 @@ export class Scan {
   readonly #columns: readonly StoredColumn[];
   readonly #stats: ScanStats;
   readonly #end: number;
+  readonly #lent: LentArrays | undefined;
   #head: Head;
   #sieve: Sieve | undefined;
   /** Every row before this is done. */
@@ -93,6 +99,7 @@ export class Scan {
     this.#view = view;
     this.#head = view.head;
     this.#request = request;
+    this.#lent = request.borrows ? new LentArrays() : undefined;
     this.#columns = request.columns.map((index) => columnAt(view.table, index));
     this.#stats = request.stats ?? { rows: 0, chunksRead: 0, chunksSkipped: 0 };
     this.#next = Math.max(request.rows?.from ?? 0, 0);
@@ -154,7 +161,8 @@ export class Scan {
       if (loaded === null) return false;
       if (typeof loaded === "function") {
         if (isGroup(node)) this.#stats.chunksRead += this.#columns.length;
-        const batch = loaded();
+        this.#lent?.reclaim();
+        const batch = loaded(this.#lent);
         this.#stats.rows += batch.length;
         if (batch.length > 0) yield batch;
       } else if (!(yield* this.#readNodes(loaded, from))) return false;
@@ -203,7 +211,7 @@ export class Scan {
   #begin(node: ScanNode, from: number): Step {
     const loading = unwatched(
       node instanceof Run || isGroup(node)
-        ? this.#sieve!.fetch(node, from, this.#columns)
+        ? this.#sieve!.fetch(node, from, this.#columns, this.#request.isWanted)
         : loadPage(this.#context, this.#view.table, node.blob),
     );
     const bytes = loading instanceof Promise && isGroup(node)

@@ -33,6 +33,7 @@ export class Sieve {
     leaf: Leaf,
     from: number,
     columns: readonly StoredColumn[],
+    isWanted?: (stored: Batch) => boolean,
   ): Loading<FetchedGroup> {
     const { context, table, expiry, range } = this;
     const to = from + leaf.span;
@@ -44,8 +45,11 @@ export class Sieve {
       ...byTime ? [expiry.column] : [],
       ...byNumber ? [ROW_NUMBER] : [],
     ];
-    const sifting = (fetched: FetchedGroup): FetchedGroup => () => {
-      const { length, vectors: stored } = fetched();
+    const sifting = (fetched: FetchedGroup): FetchedGroup => (uncached) => {
+      const { length, vectors: stored } = fetched(uncached);
+      if (isWanted?.({ length, vectors: stored }) === false) {
+        return { length: 0, vectors: [] };
+      }
       const vectors = stored.map((vector, i) =>
         all[i] === ROW_NUMBER ? shifted(vector, from) : vector
       );

@@ -1,5 +1,6 @@
 import { type DataType, layoutOf } from "../../types/data_type.ts";
 import type { Vector } from "../../types/vector.ts";
+import { type Arrays, NEW_ARRAYS } from "./arrays.ts";
 import { ByteReader, type ByteWriter, READ_SLACK } from "./bytes.ts";
 import { readDictionary, writeDictionary } from "./dictionary.ts";
 import { readNumbers, writeNumbers } from "./numbers.ts";
@@ -20,9 +21,10 @@ export function decodeChunk(
   bytes: Uint8Array,
   type: DataType,
   length: number,
+  arrays: Arrays = NEW_ARRAYS,
 ): Vector {
   const reader = new ByteReader(bytes);
   return layoutOf(type) === "dictionary"
-    ? readDictionary(reader, type, length)
-    : readNumbers(reader, type, length);
+    ? readDictionary(reader, type, length, arrays)
+    : readNumbers(reader, type, length, arrays);
 }

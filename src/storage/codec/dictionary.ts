@@ -10,6 +10,7 @@ import {
   type NumberVector,
   vectorOf,
 } from "../../types/vector.ts";
+import { type Arrays, NEW_ARRAYS } from "./arrays.ts";
 import type { ByteReader, ByteWriter } from "./bytes.ts";
 import { readIntegers, writeIntegers } from "./integers.ts";
 import { readNumbers, writeNumbers } from "./numbers.ts";
@@ -44,6 +45,7 @@ export function readDictionary(
   reader: ByteReader,
   type: DataType,
   length: number,
+  arrays: Arrays,
 ): DictionaryVector {
   const count = reader.integer();
   const nullCode = reader.integer();
@@ -51,12 +53,12 @@ export function readDictionary(
     ? readRanges(reader, endTypeOf(type), count)
     : readStrings(reader, type, count);
   if (nullCode >= 0) dictionary.splice(nullCode, 0, null);
-  return { codes: readIntegers(reader, new Int32Array(length)), dictionary };
+  return { codes: readIntegers(reader, arrays.integers(length)), dictionary };
 }
 
 function readRanges(reader: ByteReader, end: DataType, count: number): Range[] {
-  const starts = readNumbers(reader, end, count).values;
-  const ends = readNumbers(reader, end, count).values;
+  const starts = readNumbers(reader, end, count, NEW_ARRAYS).values;
+  const ends = readNumbers(reader, end, count, NEW_ARRAYS).values;
   return Array.from({ length: count }, (_, i) => [starts[i]!, ends[i]!]);
 }
 

@@ -1,6 +1,7 @@
 import { type DataType, familyOf, layoutOf } from "../../types/data_type.ts";
 import type { Int64 } from "../../types/value.ts";
 import type { NumberVector } from "../../types/vector.ts";
+import type { Arrays } from "./arrays.ts";
 import type { ByteReader, ByteWriter } from "./bytes.ts";
 import { readFloats, writeFloats } from "./floats.ts";
 import { readIntegers, writeIntegers } from "./integers.ts";
@@ -38,19 +39,20 @@ export function readNumbers(
   reader: ByteReader,
   type: DataType,
   length: number,
+  arrays: Arrays,
 ): NumberVector {
   const present = length - reader.integer();
   const nulls = present < length
-    ? new Uint8Array(readIntegers(reader, new Int32Array(length)))
+    ? new Uint8Array(readIntegers(reader, arrays.integers(length)))
     : null;
   const encoding = reader.byte();
   const values = encoding === BIG_INTEGERS
     ? readBigIntegers(reader, length, present)
     : encoding === FLOATS
-    ? readFloats(reader, new Float64Array(length), present, type === "f32")
+    ? readFloats(reader, arrays.doubles(length), present, type === "f32")
     : layoutOf(type) === "int32"
-    ? readIntegers(reader, new Int32Array(length), present)
-    : readIntegers(reader, new Float64Array(length), present);
+    ? readIntegers(reader, arrays.integers(length), present)
+    : readIntegers(reader, arrays.doubles(length), present);
   if (nulls) {
     for (let row = length - 1, next = present; row >= next; row--) {
       values[row] = nulls[row] ? 0 : values[--next]!;
