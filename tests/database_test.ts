@@ -193,7 +193,7 @@ Deno.test("whatever holds rows counts against the memory limit", async () => {
   const hungry = [
     "SELECT * FROM n",
     "SELECT count(DISTINCT i) FROM n",
-    "SELECT i FROM n GROUP BY i LIMIT 1",
+    "SELECT i, count(*) FROM n GROUP BY i LIMIT 1",
     "SELECT label FROM n ORDER BY -i OFFSET 99999",
     "SELECT count(*) FROM n a LEFT JOIN n b ON a.i = b.i",
     "SELECT row_number() OVER (ORDER BY i) FROM n LIMIT 1",

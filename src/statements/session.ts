@@ -129,13 +129,20 @@ export class Session {
     plan: Plan,
     { columns }: BoundQuery,
   ): AsyncGenerator<Batch> {
+    const { budget } = this;
+    // What the reader charges between batches is its own, and stays charged.
+    let othersBytes = budget.usedBytes;
     try {
       for (const item of execution.source(plan, columns).read(NO_OUTER)) {
+        const { usedBytes } = budget;
         if (!isPause(item)) yield item;
         else if (item) await item;
+        othersBytes += budget.usedBytes - usedBytes;
       }
     } finally {
       for (const { rows } of execution.scans.values()) this.rowsRead += rows;
+      // Hash tables and subquery results are kept to the end of the query.
+      budget.usedBytes = othersBytes;
     }
   }
 }

@@ -92,7 +92,7 @@ Deno.test("a fault leaves an existing database as it was", async () => {
   );
   await assert.rejects(
     startIn(folder, grown.replace("speed f32", "speed f32, fuel f32")),
-    /st.position already exists with other columns \(t ts, speed f32\)/,
+    /st.position already exists with other columns or options \(t ts, speed f32\)/,
   );
   await using db = await open(folder.path("gateway.db"));
   await assert.rejects(db.query("SELECT * FROM added"), {

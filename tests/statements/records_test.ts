@@ -159,3 +159,19 @@ Deno.test("the collector fills defaults, and sets a report with a taken key asid
     ['table "fleet.r" already has the key (id) = (7)'],
   ]);
 });
+
+Deno.test("single keys in no order are found among several row groups", async () => {
+  await using db = await open();
+  await db.query(
+    "CREATE TABLE r (a i32, k str, PRIMARY KEY (a, k)); " +
+      "INSERT INTO r SELECT i % 2, (i * 7919 % 140009)::str " +
+      "FROM const.sequence(140000) s(i); " +
+      "DELETE FROM r WHERE k = '0'",
+  );
+  for (let i = 1; i < 140_000; i += 3499) {
+    const a = i % 2, k = String(i * 7919 % 140_009);
+    await assert.rejects(db.insert("r", [{ a, k }]), { code: "duplicate_key" });
+    assert.equal(await db.insert("r", [{ a: 1 - a, k }]), 1);
+  }
+  assert.equal(await db.insert("r", [{ a: 0, k: "0" }]), 1);
+});

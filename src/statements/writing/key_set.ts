@@ -18,7 +18,7 @@ function entryAt(vector: Vector, row: number): Value {
 }
 
 function isSame(a: Value, b: Value): boolean {
-  return hashable(a) === hashable(b) || (a !== a && b !== b);
+  return a === b || hashable(a) === hashable(b) || (a !== a && b !== b);
 }
 
 /**
@@ -42,6 +42,11 @@ export class KeySet {
   /** One column of all the keys, by number. It may be longer than `size`. */
   column(index: number): ArrayLike<Value> {
     return this.#keys.columns[index]!.values;
+  }
+
+  /** The hashes of the keys numbered `first` and up. */
+  hashesFrom(first: number): Int32Array {
+    return this.#hashes.subarray(first, this.size);
   }
 
   /** Adds each row's key, and gives the rows whose keys it already had. */
@@ -88,9 +93,11 @@ export class KeySet {
   }
 
   #isAt(id: number, { vectors }: Batch, row: number): boolean {
-    return vectors.every((vector, i) =>
-      isSame(entryAt(vector, row), this.column(i)[id] as Value)
-    );
+    for (let i = 0; i < vectors.length; i++) {
+      const own = this.column(i)[id] as Value;
+      if (!isSame(entryAt(vectors[i]!, row), own)) return false;
+    }
+    return true;
   }
 
   #place(id: number): void {

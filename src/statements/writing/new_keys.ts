@@ -14,6 +14,7 @@ import { MsqlError, quoted } from "../../types/error.ts";
 import { comparatorOf } from "../../types/order.ts";
 import type { Cell, Value } from "../../types/value.ts";
 import { type Batch, valueAt } from "../../types/vector.ts";
+import { mayHoldAny, MOST_FILTERED_KEYS } from "./key_filter.ts";
 import { KeySet } from "./key_set.ts";
 
 const SHOWN_LENGTH = 80;
@@ -60,18 +61,25 @@ export class NewKeys {
     { columns, rows }: Pick<ScanRequest, "columns" | "rows">,
   ): AsyncGenerator<Matches> {
     if (first === this.size || seen.nextRow === 0) return;
+    const hashes = this.#set.hashesFrom(first);
+    const keysOf = ({ length, vectors }: Batch): Batch => ({
+      length,
+      vectors: vectors.slice(0, this.columns.length),
+    });
     const scan = seen.scan({
       columns: [...this.columns, ...columns],
       bounds: this.columns.flatMap((_, i) => this.#bound(i, first) ?? []),
       rows,
+      isWanted: (stored) =>
+        hashes.length > MOST_FILTERED_KEYS ||
+        mayHoldAny(keysOf(stored), hashes),
     });
     for (const batch of scan) {
       if (batch instanceof Promise) {
         await batch;
         continue;
       }
-      const vectors = batch.vectors.slice(0, this.columns.length);
-      const matches = this.#set.match({ length: batch.length, vectors })
+      const matches = this.#set.match(keysOf(batch))
         .filter(({ id }) => id >= first);
       if (matches.length > 0) yield { batch, matches };
       await this.budget.pause();
