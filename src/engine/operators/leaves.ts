@@ -31,6 +31,7 @@ export function scanSource(
     columns: columns.map(({ index }) => index),
     bounds,
     rows: range?.table.id === table.id ? range : undefined,
+    borrows: true,
     stats,
   };
   return {
