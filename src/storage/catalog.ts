@@ -1,9 +1,10 @@
 import { MsqlError } from "../types/error.ts";
-import { decodeTable, encodeTable, labelOf } from "./definition.ts";
+import { readRevision, readTables, type Revision } from "./catalog_records.ts";
+import { encodeTable, labelOf } from "./definition.ts";
 import type { Writes } from "./footprint.ts";
 import { CATALOG_KEY, CATALOG_PREFIX, definitionKey } from "./keys.ts";
-import { KV_LIMITS, type KvStore } from "./kv.ts";
-import { sealJson, unsealJson } from "./record.ts";
+import { type Entry, KV_LIMITS, type KvStore } from "./kv.ts";
+import { sealJson } from "./record.ts";
 import type { Catalog, QualifiedName, Table } from "./schema.ts";
 
 /** One range, and so one snapshot, holds the catalog or every table's head. */
@@ -85,10 +86,14 @@ export class StoredCatalog implements Catalog {
 
   writesFor(edit: CatalogEdit | undefined): Writes {
     if (!edit) return { checks: [], mutations: [] };
+    const next: Revision = {
+      revision: this.revision + 1,
+      tables: this.#tablesAfter(edit).map(({ id }) => id),
+    };
     return {
       checks: [{ key: CATALOG_KEY, version: this.version }],
       mutations: [
-        { key: CATALOG_KEY, value: sealJson({ revision: this.revision + 1 }) },
+        { key: CATALOG_KEY, value: sealJson(next) },
         ...[...edit.created, ...edit.altered].map((table) => (
           { key: definitionKey(table.id), value: encodeTable(table) }
         )),
@@ -133,14 +138,16 @@ export class Catalogs {
     if (catalog.revision > this.#latest.revision) this.#latest = catalog;
   }
 
-  async refresh(): Promise<void> {
-    const [first, ...definitions] = await this.#kv.range(CATALOG_PREFIX, {
+  /** Resolves to the entries that it read. */
+  async refresh(): Promise<readonly Entry[]> {
+    const entries = await this.#kv.range(CATALOG_PREFIX, {
       limit: KV_LIMITS.rangeEntries,
     });
-    if (!first) return;
-    const { revision } = unsealJson<{ revision: number }>(first.value, WHAT);
-    if (revision <= this.#latest.revision) return;
-    const tables = definitions.map(({ value }) => decodeTable(value, WHAT));
-    this.offer(new StoredCatalog(tables, revision, first.version));
+    const { revision, tables: ids, version } = readRevision(entries);
+    if (revision > this.#latest.revision) {
+      const tables = readTables(entries, ids);
+      this.offer(new StoredCatalog(tables, revision, version));
+    }
+    return entries;
   }
 }

@@ -1,8 +1,9 @@
+import type { MsqlError } from "../types/error.ts";
 import { labelOf } from "./definition.ts";
 import { type BlobRef, headKey } from "./keys.ts";
 import type { Entry, KvStore, Mutation } from "./kv.ts";
 import { readInTurn } from "./receipt.ts";
-import { sealJson, unsealJson } from "./record.ts";
+import { damaged, sealJson, unsealJson } from "./record.ts";
 import type { Table } from "./schema.ts";
 
 /** The one small record of a table that changes. Every write checks and sets it. */
@@ -51,6 +52,16 @@ export function headMutation(table: Table, head: HeadRecord): Mutation {
   return { key: headKey(table.id), value };
 }
 
+export function decodeHead(table: Table, { value, version }: Entry): Head {
+  const what = `the head of ${labelOf(table)}`;
+  return { ...unsealJson<HeadRecord>(value, what), version };
+}
+
+/** For a table that is in the catalog. */
+export function headMissing(table: Table): MsqlError {
+  return damaged(labelOf(table), "its head is missing");
+}
+
 /** The newest head of each table that this process has seen. */
 export class Heads {
   readonly #kv: KvStore;
@@ -75,8 +86,7 @@ export class Heads {
     if (!entry) return void this.#known.delete(table.id);
     const known = this.known(table);
     if (known?.version === entry.version) return known;
-    const record = unsealJson<HeadRecord>(entry.value, labelOf(table));
-    const head = { ...record, version: entry.version };
+    const head = decodeHead(table, entry);
     this.offer(table, head);
     return head;
   }

@@ -16,8 +16,14 @@ export function checksumOf(bytes: Uint8Array): number {
 
 export function damaged(what: string, fault: string): MsqlError {
   return new MsqlError("corrupt_data", `${what} is damaged: ${fault}`, {
-    hint: "restore the database from a copy",
+    hint: "run msql check, and restore a backup",
   });
+}
+
+/** Whether stored bytes are at fault, so that other data may still be sound. */
+export function isUnreadable(error: unknown): error is MsqlError {
+  return error instanceof MsqlError &&
+    (error.code === "corrupt_data" || error.code === "unsupported_format");
 }
 
 export function seal(payload: Uint8Array): Uint8Array {

@@ -1,4 +1,5 @@
 import type { DataType } from "../types/data_type.ts";
+import type { MsqlError } from "../types/error.ts";
 import type { Value } from "../types/value.ts";
 
 export interface ColumnDefinition {
@@ -44,6 +45,8 @@ export interface Table extends TableDefinition {
   /** The highest id that any of its columns has ever had. */
   readonly lastColumnId: number;
   readonly columns: readonly StoredColumn[];
+  /** Why its definition cannot be read. Such a table can only be dropped. */
+  readonly damage?: MsqlError;
 }
 
 /** The tables at one moment. An unchanged catalog is the same object. */

@@ -10,10 +10,11 @@ import { foldTable } from "./compaction/fold.ts";
 import { conflictWithStored } from "./conflicts.ts";
 import type { Context } from "./context.ts";
 import { labelOf } from "./definition.ts";
-import type { Head } from "./head.ts";
+import { type Head, headMissing, NEW_HEAD } from "./head.ts";
 import { headKey, keyText, ROOT } from "./keys.ts";
 import type { Entry, Key } from "./kv.ts";
-import type { Proposal, Receipt } from "./receipt.ts";
+import { type Proposal, readInTurn, type Receipt } from "./receipt.ts";
+import { isUnreadable } from "./record.ts";
 import type { Table } from "./schema.ts";
 import { stagingLost } from "./staging.ts";
 
@@ -34,6 +35,13 @@ export class SharedCommit implements Proposal {
   /** What the last failed attempt showed of the watched keys. */
   #versions: ReadonlyMap<string, string | null> | undefined;
   #heads: HeadsById = new Map();
+  /**
+   * The heads as this commit has read them. One that a reader has seen since may
+   * be the work of a late copy of this very commit, which is no conflict.
+   */
+  readonly #seen = new Map<string, Head | undefined>();
+  /** Why a table's head cannot be read. */
+  readonly #damage = new Map<string, MsqlError>();
   #plan: CommitPlan | undefined;
 
   constructor(context: Context, jobs: readonly Job[]) {
@@ -51,11 +59,14 @@ export class SharedCommit implements Proposal {
   }
 
   async run(receipt: Receipt): Promise<void> {
-    const { heads, catalogs } = this.#context;
+    const { kv, heads, catalogs } = this.#context;
     // An old catalog would refuse a name that another process has freed.
     if (this.#edit) await catalogs.refresh();
     const unseen = this.#tables.filter((table) => !heads.known(table));
-    if (unseen.length > 0) await heads.read(unseen);
+    if (unseen.length > 0) {
+      const keys = unseen.map(({ id }) => headKey(id));
+      await this.#observe(unseen, await readInTurn(kv, keys));
+    }
     const version = await receipt.commit(this);
     if (version === null) return;
 
@@ -75,6 +86,7 @@ export class SharedCommit implements Proposal {
     const heads = new Map(
       this.#tables.map((table) => [table.id, context.heads.known(table)]),
     );
+    for (const [id, head] of this.#seen) heads.set(id, head);
     const going: Job[] = [];
     for (const job of this.#jobs) {
       const objection = this.#objectionTo(job.change, catalog, heads) ??
@@ -94,15 +106,36 @@ export class SharedCommit implements Proposal {
   }
 
   async learn(entries: readonly (Entry | null)[]): Promise<void> {
-    const { heads, catalogs } = this.#context;
     this.#versions = new Map(
       this.#watched.map((
         key,
         i,
       ) => [keyText(key), entries[i]?.version ?? null]),
     );
-    this.#tables.forEach((table, i) => heads.observe(table, entries[i]));
-    if (this.#edit) await catalogs.refresh();
+    await this.#observe(this.#tables, entries);
+    if (this.#edit) await this.#context.catalogs.refresh();
+  }
+
+  /** A damaged head fails only the jobs that need it, and its table can be dropped. */
+  async #observe(
+    tables: readonly Table[],
+    entries: readonly (Entry | null)[],
+  ): Promise<void> {
+    const { heads, catalogs } = this.#context;
+    if (tables.some((_, i) => !entries[i])) await catalogs.refresh();
+    tables.forEach((table, i) => {
+      const { id } = table, entry = entries[i];
+      try {
+        this.#seen.set(id, heads.observe(table, entry));
+        if (!entry && catalogs.latest.withId(id)) throw headMissing(table);
+      } catch (error) {
+        if (!isUnreadable(error)) throw error;
+        this.#damage.set(id, error);
+        // No reader is in a later epoch, so a sweep waits for them all.
+        const epoch = Number.MAX_SAFE_INTEGER, version = entry?.version ?? null;
+        this.#seen.set(id, { ...NEW_HEAD, epoch, version });
+      }
+    });
   }
 
   #objectionTo(
@@ -119,6 +152,10 @@ export class SharedCommit implements Proposal {
       const key = quoted(failed.key.join("/"));
       return new MsqlError("conflict", `another writer changed the key ${key}`);
     }
+    const unreadable = additions.find(({ table }) =>
+      this.#damage.has(table.id) && !edit?.dropped.includes(table)
+    );
+    if (unreadable) return this.#damage.get(unreadable.table.id);
     const outdated = additions.find(({ table, needsEdition }) =>
       needsEdition && table.edition < (heads.get(table.id)?.edition ?? 0)
     );

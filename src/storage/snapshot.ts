@@ -2,7 +2,7 @@ import type { Batch } from "../types/vector.ts";
 import { tableGone } from "./catalog.ts";
 import type { Context } from "./context.ts";
 import { Expiry } from "./expiry.ts";
-import type { Head } from "./head.ts";
+import { type Head, headMissing } from "./head.ts";
 import { CATALOG_KEY, HEAD_PREFIX, headKey } from "./keys.ts";
 import { type Entry, KV_LIMITS, type KvStore } from "./kv.ts";
 import { damaged } from "./record.ts";
@@ -88,7 +88,11 @@ async function readAtOnce(
     const catalog = catalogs.latest;
     const [revision, ...entries] = await readRevisionAndHeads(kv, tables);
     if ((revision?.version ?? null) === catalog.version) {
-      const found = tables.map((table, i) => heads.observe(table, entries[i]));
+      const found = tables.map((table, i) => {
+        if (table.damage) throw table.damage;
+        if (!entries[i] && catalog.withId(table.id)) throw headMissing(table);
+        return heads.observe(table, entries[i]);
+      });
       return { catalog, found };
     }
     if (catalogs.latest === catalog) await catalogs.refresh();

@@ -46,6 +46,7 @@ export class Transaction {
 
   /** Columns that have an `id` are kept. Rows are then added to the result. */
   alterTable(table: Table, definition: TableDefinition): Table {
+    if (table.damage) throw table.damage;
     const altered = redefineTable(table, definition);
     this.#editCatalog("altered", altered);
     return altered;
@@ -217,6 +218,7 @@ function bytesOf({ addition, writes }: TableChange): number {
 }
 
 function requireRows(table: Table): void {
+  if (table.damage) throw table.damage;
   if (table.query === undefined) return;
   const reason = `${labelOf(table)} is a view, and takes no rows`;
   throw new MsqlError("invalid_query", reason);

@@ -33,7 +33,9 @@ export function findTable(
 ): Table {
   const wanted = qualify(path);
   const table = catalog.table(wanted);
+  if (table?.damage) throw table.damage;
   if (table) return table;
+  const lost = catalog.tables.find(({ damage }) => damage);
   const elsewhere = catalog.tables.find((t) => isNamed(t.name, wanted.name));
   const hint = elsewhere
     ? `did you mean ${quoted(written(elsewhere))}?`
@@ -44,7 +46,8 @@ export function findTable(
       "DESCRIBE DATABASE lists the tables";
   throw new MsqlError("unknown_table", `unknown table ${quoted(spell(path))}`, {
     offset: path[0]!.offset,
-    hint,
+    // Damage can take a table's name with it.
+    hint: lost?.damage!.reason ?? hint,
   });
 }
 

@@ -25,8 +25,10 @@ function droppedBy(
 ): Table[] {
   const found = new Set<Table>();
   for (const path of paths) {
-    if (ifExists && !catalog.table(qualify(path))) continue;
-    const table = findTable(catalog, path);
+    // Looked up directly, since `findTable` refuses one that is damaged.
+    const listed = catalog.table(qualify(path));
+    if (ifExists && !listed) continue;
+    const table = listed ?? findTable(catalog, path);
     const kind = table.query === undefined ? "table" : "view";
     if (kind !== subject) {
       const reason = `${quoted(spell(path))} is a ${kind}, not a ${subject}`;

@@ -52,7 +52,7 @@ export async function foldTable(
   const { catalogs, heads } = context;
   for (let tries = purpose === "vacuum" ? VACUUM_TRIES : 1; tries > 0;) {
     const table = catalogs.latest.withId(id);
-    if (!table) return;
+    if (!table || table.damage) return;
     const head = purpose === "tail"
       ? heads.known(table)
       : (await heads.read([table]))[0];

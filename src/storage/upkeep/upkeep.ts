@@ -1,6 +1,7 @@
 import { clearTimeout, setTimeout } from "node:timers";
 import type { Committer } from "../committer.ts";
 import type { Context } from "../context.ts";
+import { isUnreadable } from "../record.ts";
 import { GRACE_MS, sweep } from "./sweep.ts";
 
 const INTERVAL_MS = GRACE_MS / 2;
@@ -73,7 +74,10 @@ export class Upkeep {
         const since = now() - (this.#expiredAt.get(table.id) ?? -Infinity);
         if (Math.abs(since) < table.retention * 1000 / EXPIRY_CHECKS) continue;
         this.#expiredAt.set(table.id, now());
-        await this.#committer.fold(table, "expiry");
+        await this.#committer.fold(table, "expiry").catch((error) => {
+          // A damaged table must not keep the later ones from expiring.
+          if (!isUnreadable(error)) throw error;
+        });
       }
     } finally {
       if (isAnyLeft) this.#setTimer();
