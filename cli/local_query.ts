@@ -3,6 +3,7 @@ import { open } from "../mod.ts";
 import { parse } from "../src/sql/parser.ts";
 import { MsqlError } from "../src/types/error.ts";
 import type { Rows } from "../src/types/result.ts";
+import { isFile } from "./options.ts";
 
 /** Runs `sql` on a database. A missing file is made only to store something. */
 export async function* queryLocally(
@@ -27,7 +28,7 @@ export async function* queryLocally(
 }
 
 function isMissingFile(location: string): boolean {
-  return !/^(:memory:)?$|:\/\//.test(location) && !existsSync(location);
+  return isFile(location) && !existsSync(location);
 }
 
 // With no table to write to, an INSERT fails, and nothing after it runs.

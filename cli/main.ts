@@ -1,8 +1,11 @@
 import { Command, CommanderError } from "commander";
 import project from "../deno.json" with { type: "json" };
 import { MsqlError } from "../src/types/error.ts";
+import { addBackupCommand } from "./backup.ts";
+import { addCheckCommand } from "./check.ts";
 import { addDemoCommand } from "./demo.ts";
 import { addQueryCommand } from "./query.ts";
+import { addRestoreCommand } from "./restore.ts";
 import { addServeCommand } from "./serve.ts";
 import { OutputClosed } from "./output.ts";
 
@@ -13,6 +16,9 @@ const program = new Command("msql")
   .exitOverride();
 addQueryCommand(program);
 addServeCommand(program);
+addBackupCommand(program);
+addRestoreCommand(program);
+addCheckCommand(program);
 addDemoCommand(program);
 
 // SQL that opens with a comment would pass for an option.

@@ -13,6 +13,10 @@ export function dbLocation(flag: string | undefined): string {
   return flag ?? (Deno.env.get("MSQL_DB") || "msql.db");
 }
 
+export function isFile(location: string): boolean {
+  return !/^(:memory:)?$|:\/\//.test(location);
+}
+
 export function portOption(description: string): Option {
   return new Option("--port <port>", description).argParser((text) => {
     if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);

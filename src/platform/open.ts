@@ -1,5 +1,7 @@
 import type { Database } from "../database.ts";
-import { openOn, openOnDenoKv, type OpenOptions } from "./open_deno_kv.ts";
+import type { KvStore } from "../storage/kv.ts";
+import { openDenoKv } from "./deno_kv.ts";
+import { openOn, type OpenOptions } from "./open_deno_kv.ts";
 
 export type { OpenOptions };
 
@@ -13,9 +15,17 @@ export async function open(
   location: string | Deno.Kv = ":memory:",
   options: OpenOptions = {},
 ): Promise<Database> {
+  return await openOn(await openKv(location), options);
+}
+
+/** The store under a database. `mustExist` keeps it from making a PostgreSQL table. */
+export async function openKv(
+  location: string | Deno.Kv,
+  mustExist = false,
+): Promise<KvStore> {
   if (typeof location !== "string" || !/^postgres(ql)?:\/\//i.test(location)) {
-    return await openOnDenoKv(location, options);
+    return await openDenoKv(location);
   }
   const { openPostgres } = await import("./postgres.ts");
-  return await openOn(await openPostgres(location), options);
+  return await openPostgres(location, mustExist);
 }

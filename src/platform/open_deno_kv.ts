@@ -1,6 +1,7 @@
 // Opening without PostgreSQL, whose driver a bundle would otherwise take in.
 import { type Database, StoredDatabase } from "../database.ts";
 import type { KvStore } from "../storage/kv.ts";
+import { pausable } from "../storage/backup/pause.ts";
 import { Store } from "../storage/store.ts";
 import { openDenoKv } from "./deno_kv.ts";
 
@@ -22,5 +23,5 @@ export async function openOn(
   kv: KvStore,
   options: OpenOptions,
 ): Promise<Database> {
-  return new StoredDatabase(await Store.open(kv, options));
+  return new StoredDatabase(await Store.open(pausable(kv), options));
 }

@@ -25,11 +25,14 @@ interface Row {
 }
 
 /** Opens the table `msql_kv` at a `postgres://` URL, and makes it if need be. */
-export async function openPostgres(url: string): Promise<KvStore> {
+export async function openPostgres(
+  url: string,
+  mustExist = false,
+): Promise<KvStore> {
   let sql: Sql | undefined;
   try {
     sql = createPool(url);
-    await requireTable(sql);
+    await requireTable(sql, mustExist);
     return new PostgresStore(sql);
   } catch (error) {
     await sql?.end({ timeout: CLOSE_SECONDS });

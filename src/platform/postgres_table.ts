@@ -15,11 +15,19 @@ const OTHER_SHAPE = ["42703", "42883", "42804"];
 const CREATED_MEANWHILE = ["23505", "42P07", "42710"];
 
 /** Makes the table if it is not there, and refuses one that is not ours to use. */
-export async function requireTable(sql: Sql): Promise<void> {
+export async function requireTable(
+  sql: Sql,
+  mustExist: boolean,
+): Promise<void> {
   const format = await retrying(
     (error) => isContention(error) || CREATED_MEANWHILE.includes(codeOf(error)),
-    () => establishFormat(sql),
+    () => mustExist ? readFormat(sql) : establishFormat(sql),
   ).catch((error) => {
+    if (codeOf(error) === NO_TABLE) {
+      throw new MsqlError("invalid_argument", "there is no msql database", {
+        hint: "check the URL's database and schema",
+      });
+    }
     if (!OTHER_SHAPE.includes(codeOf(error))) throw error;
   });
   if (format === FORMAT) return;

@@ -34,7 +34,7 @@ export class BlobBuilder {
   }
 }
 
-function concatBytes(runs: readonly Uint8Array[]): Uint8Array {
+export function concatBytes(runs: readonly Uint8Array[]): Uint8Array {
   if (runs.length === 1) return runs[0]!;
   const bytes = new Uint8Array(runs.reduce((sum, run) => sum + run.length, 0));
   let at = 0;

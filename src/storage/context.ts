@@ -1,8 +1,8 @@
-import type { BlobReader } from "./blob.ts";
-import type { Cache } from "./cache.ts";
-import type { Catalogs } from "./catalog.ts";
-import type { Heads } from "./head.ts";
-import type { Holds } from "./holds.ts";
+import { BlobReader } from "./blob.ts";
+import { Cache } from "./cache.ts";
+import { Catalogs } from "./catalog.ts";
+import { Heads } from "./head.ts";
+import { Holds } from "./holds.ts";
 import type { KvStore } from "./kv.ts";
 
 /** What the readers and writers of one store share. */
@@ -15,6 +15,22 @@ export interface Context {
   readonly holds: Holds;
   /** Milliseconds since 1970. */
   readonly now: () => number;
+}
+
+export function createContext(
+  kv: KvStore,
+  cacheBytes: number,
+  now: () => number = Date.now,
+): Context {
+  return {
+    kv,
+    blobs: new BlobReader(kv),
+    cache: new Cache(cacheBytes),
+    catalogs: new Catalogs(kv),
+    heads: new Heads(kv),
+    holds: new Holds(kv, now),
+    now,
+  };
 }
 
 /**

@@ -26,6 +26,9 @@ export function pieceKey(tableId: string, firstRow: number): Key {
 /** Everything that a sweep must look at. */
 export const UPKEEP_PREFIX: Key = [ROOT, "upkeep"];
 
+/** While it is there, a backup is reading the carried keys; see `pause.ts`. */
+export const PAUSE_KEY: Key = [...UPKEEP_PREFIX, "pause"];
+
 export function stagingKey(tableId: string, stageId: string): Key {
   return [...UPKEEP_PREFIX, "staging", tableId, stageId];
 }

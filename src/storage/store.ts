@@ -1,10 +1,5 @@
-import { BlobReader } from "./blob.ts";
-import { Cache } from "./cache.ts";
-import { Catalogs } from "./catalog.ts";
 import { Committer } from "./committer.ts";
-import type { Context } from "./context.ts";
-import { Heads } from "./head.ts";
-import { Holds } from "./holds.ts";
+import { type Context, createContext } from "./context.ts";
 import type { KvStore } from "./kv.ts";
 import type { Catalog, Table } from "./schema.ts";
 import { type Snapshot, takeSnapshot } from "./snapshot.ts";
@@ -33,17 +28,9 @@ export class Store {
   #closing: Promise<void> | undefined;
 
   private constructor(kv: KvStore, options: StoreOptions) {
-    const { cacheBytes = DEFAULT_CACHE_BYTES, now = Date.now } = options;
+    const { cacheBytes = DEFAULT_CACHE_BYTES, now } = options;
     this.kv = kv;
-    this.#context = {
-      kv,
-      blobs: new BlobReader(kv),
-      cache: new Cache(cacheBytes),
-      catalogs: new Catalogs(kv),
-      heads: new Heads(kv),
-      holds: new Holds(kv, now),
-      now,
-    };
+    this.#context = createContext(kv, cacheBytes, now);
     this.#committer = new Committer(this.#context, () => this.#upkeep.poke());
     this.#upkeep = new Upkeep(this.#context, this.#committer, !options.now);
   }
