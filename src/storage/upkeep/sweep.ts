@@ -35,9 +35,9 @@ export async function sweep(context: Context): Promise<boolean> {
   const { kv } = context;
   // Taken before the leases are read, so that none can be missed as too new.
   const now = context.now();
-  const all = await Array.fromAsync(
-    entriesUnder(kv, UPKEEP_PREFIX, KV_LIMITS.rangeEntries),
-  );
+  const read = (prefix: Key): Promise<Entry[]> =>
+    Array.fromAsync(entriesUnder(kv, prefix, KV_LIMITS.rangeEntries));
+  const all = await read(UPKEEP_PREFIX);
   // A clock that has jumped back must not keep things for good.
   const olderThan = (ms: number) => (item: Item<{ time: number }>): boolean =>
     Math.abs(now - item.content.time) > ms;
@@ -48,7 +48,13 @@ export async function sweep(context: Context): Promise<boolean> {
     context.holds.claims(),
     ...leases.filter((lease) => !isAbandoned(lease)).map((l) => l.content),
   ];
-  const endings = itemsOf<Ending>(all, "ending");
+  // Pages are no one snapshot, and no garbage may be seen without its ending.
+  const endings = itemsOf<Ending>(
+    all.length < KV_LIMITS.rangeEntries
+      ? all
+      : await read([...UPKEEP_PREFIX, "ending"]),
+    "ending",
+  );
   const isKept = keptEpochs(
     claims,
     endings.filter((ending) => !olderThan(GRACE_MS)(ending)),
