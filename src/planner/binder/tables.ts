@@ -47,7 +47,7 @@ export function findTable(
   throw new MsqlError("unknown_table", `unknown table ${quoted(spell(path))}`, {
     offset: path[0]!.offset,
     // Damage can take a table's name with it.
-    hint: lost?.damage!.reason ?? hint,
+    hint: lost?.damage?.reason ?? hint,
   });
 }
 
