@@ -23,24 +23,30 @@ const Problem = v.object({
   column: v.optional(v.number()),
 });
 
-/** Runs `sql` on the endpoint at `base`. It fails as a local query would. */
-export async function queryEndpoint(
+export interface Call<Answer> {
+  readonly route: string;
+  /** Sent as JSON, by POST. */
+  readonly body?: unknown;
+  /** Holds the token, if `MSQL_TOKEN` does not. */
+  readonly lesserToken: "MSQL_READ_TOKEN" | "MSQL_INGEST_TOKEN";
+  readonly answer: v.GenericSchema<unknown, Answer>;
+  /** What an error's line and column refer to. */
+  readonly sql?: string;
+  readonly signal?: AbortSignal;
+}
+
+/** Calls the endpoint at `base`. It fails as a local database would. */
+export async function callEndpoint<Answer>(
   base: string,
-  sql: string,
-  params?: Record<string, string>,
-): Promise<Rows> {
-  const url = routeUrl(base, "v1/query");
-  const response = await post(url, { sql, params });
+  call: Call<Answer>,
+): Promise<Answer> {
+  const url = routeUrl(base, call.route);
+  const response = await send(url, call);
   const body: unknown = await response.json().catch(() => undefined);
-  if (response.ok && v.is(Answer, body)) {
-    const { columns } = body;
-    const rows = body.rows.map((row) =>
-      columns.map(({ type }, i) => fromJsonCell(row[i] ?? null, type))
-    );
-    return { columns, rows };
-  }
+  const answer = v.safeParse(call.answer, body);
+  if (response.ok && answer.success) return answer.output;
   const problem = v.safeParse(Problem, body);
-  if (problem.success) throw toError(problem.output, sql);
+  if (problem.success) throw toError(problem.output, call.sql ?? "");
   throw new MsqlError(
     "invalid_input",
     `${url.origin} gave no complete msql answer (HTTP ${response.status})`,
@@ -48,7 +54,27 @@ export async function queryEndpoint(
   );
 }
 
-function routeUrl(base: string, route: string): URL {
+export async function queryEndpoint(
+  base: string,
+  sql: string,
+  params?: Record<string, string>,
+): Promise<Rows> {
+  const { columns, rows } = await callEndpoint(base, {
+    route: "v1/query",
+    body: { sql, params },
+    lesserToken: "MSQL_READ_TOKEN",
+    answer: Answer,
+    sql,
+  });
+  return {
+    columns,
+    rows: rows.map((row) =>
+      columns.map(({ type }, i) => fromJsonCell(row[i] ?? null, type))
+    ),
+  };
+}
+
+export function routeUrl(base: string, route: string): URL {
   const url = URL.parse(base.replace(/\/?$/, "/"));
   // The URL is not repeated, since it may hold a password.
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
@@ -64,13 +90,17 @@ function routeUrl(base: string, route: string): URL {
   return new URL(route, url);
 }
 
-async function post(url: URL, body: unknown): Promise<Response> {
+async function send(
+  url: URL,
+  { body, lesserToken, signal }: Call<unknown>,
+): Promise<Response> {
   const headers = new Headers({ "Content-Type": "application/json" });
-  const token = setting("MSQL_TOKEN") ?? setting("MSQL_READ_TOKEN");
+  const token = setting("MSQL_TOKEN") ?? setting(lesserToken);
   if (token) headers.set("Authorization", `Bearer ${token}`);
   try {
     return await fetch(url, {
-      method: "POST",
+      method: body === undefined ? "GET" : "POST",
+      signal,
       headers,
       body: JSON.stringify(body),
       // Following one would turn the POST into a GET.

@@ -3,7 +3,9 @@ import project from "../deno.json" with { type: "json" };
 import { MsqlError } from "../src/types/error.ts";
 import { addBackupCommand } from "./backup.ts";
 import { addCheckCommand } from "./check.ts";
+import { addCollectCommand } from "./collect.ts";
 import { addDemoCommand } from "./demo.ts";
+import { addFleetCommand } from "./fleet.ts";
 import { addQueryCommand } from "./query.ts";
 import { addRestoreCommand } from "./restore.ts";
 import { addServeCommand } from "./serve.ts";
@@ -16,6 +18,8 @@ const program = new Command("msql")
   .exitOverride();
 addQueryCommand(program);
 addServeCommand(program);
+addCollectCommand(program);
+addFleetCommand(program);
 addBackupCommand(program);
 addRestoreCommand(program);
 addCheckCommand(program);

@@ -24,6 +24,32 @@ export function portOption(description: string): Option {
   });
 }
 
+export function urlOption(): Option {
+  return new Option("--url <url>", "a running endpoint, in place of --db")
+    .conflicts("db");
+}
+
+export function formatOption(): Option {
+  return new Option("--format <format>", "how to print the result")
+    .choices(["table", "csv", "json", "ndjson"]).default("table");
+}
+
+export type Params = Record<string, string>;
+
+export function paramOption(): Option {
+  return new Option("--param <name=value>", "fill $name or $1; repeatable")
+    .argParser(addParam);
+}
+
+function addParam(text: string, params: Params = {}): Params {
+  const [, name, value] = /^\$?([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError("Expected NAME=VALUE.");
+  if (Object.hasOwn(params, name)) {
+    throw new InvalidArgumentError("That name has a value already.");
+  }
+  return { ...params, [name]: value! };
+}
+
 /** The end of a help page. */
 export function examples(...lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;

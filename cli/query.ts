@@ -1,12 +1,18 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Command } from "commander";
 import { createWriter, type OutputFormat } from "../src/formats/render.ts";
 import type { Writer } from "../src/formats/writer.ts";
 import type { Rows } from "../src/types/result.ts";
-import { dbLocation, dbOption, examples } from "./options.ts";
+import {
+  dbLocation,
+  dbOption,
+  examples,
+  formatOption,
+  paramOption,
+  type Params,
+  urlOption,
+} from "./options.ts";
 import { print } from "./output.ts";
 import { readSql } from "./read_sql.ts";
-
-type Params = Record<string, string>;
 
 interface QueryFlags {
   db?: string;
@@ -21,16 +27,10 @@ export function addQueryCommand(program: Command): void {
     .description("run statements and print the result of the last")
     .argument("[sql]", 'the statements, or "-" to read them from stdin')
     .addOption(dbOption())
-    .addOption(
-      new Option("--url <url>", "a running endpoint, in place of --db")
-        .conflicts("db"),
-    )
+    .addOption(urlOption())
     .option("--file <path>", "read the statements from a file")
-    .addOption(
-      new Option("--format <format>", "how to print the result")
-        .choices(["table", "csv", "json", "ndjson"]).default("table"),
-    )
-    .option("--param <name=value>", "fill $name or $1; repeatable", addParam)
+    .addOption(formatOption())
+    .addOption(paramOption())
     .addHelpText(
       "after",
       examples(
@@ -40,15 +40,6 @@ export function addQueryCommand(program: Command): void {
       ),
     )
     .action(query);
-}
-
-function addParam(text: string, params: Params = {}): Params {
-  const [, name, value] = /^\$?([^=]+)=(.*)$/s.exec(text) ?? [];
-  if (!name) throw new InvalidArgumentError("Expected NAME=VALUE.");
-  if (Object.hasOwn(params, name)) {
-    throw new InvalidArgumentError("That name has a value already.");
-  }
-  return { ...params, [name]: value! };
 }
 
 async function query(

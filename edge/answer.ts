@@ -1,3 +1,5 @@
+import type { Context } from "hono";
+import { accepts } from "hono/accepts";
 import { Buffer } from "node:buffer";
 import { spreadsheetCsvWriter } from "../src/formats/csv_writer.ts";
 import { toJsonCell } from "../src/formats/json_cell.ts";
@@ -19,25 +21,22 @@ const WRITERS: Record<string, (result: QueryResult, exact: boolean) => Writer> =
     "application/ndjson": ({ columns }) => createWriter(columns, "ndjson"),
   };
 
-/** The media types that a result can be sent as. */
-export const ANSWER_TYPES: string[] = Object.keys(WRITERS);
-
 const SLICE_ROWS = 256;
 
-interface AnswerOptions {
-  type: string;
-  /** Leaves CSV text as it is, even where a spreadsheet would run it. */
-  exact: boolean;
-  maxBytes: number;
-  signal: AbortSignal;
-}
-
-/** A result as a response, unless it comes to more than `maxBytes`. */
+/** A result as the request wants it, unless it comes to more than `maxBytes`. */
 export async function answer(
+  c: Context,
   result: QueryResult,
-  { type, exact, maxBytes, signal }: AnswerOptions,
+  maxBytes: number,
 ): Promise<Response> {
-  const pace = createPacer(signal);
+  const type = accepts(c, {
+    header: "Accept",
+    supports: Object.keys(WRITERS),
+    default: "application/json",
+  });
+  // Leaves CSV text as it is, even where a spreadsheet would run it.
+  const exact = c.req.query("exact") === "true";
+  const pace = createPacer(c.req.raw.signal);
   const parts: Uint8Array[] = [];
   let size = 0;
   for (const text of slices(result, WRITERS[type]!(result, exact))) {
@@ -65,8 +64,8 @@ function* slices({ rows }: QueryResult, writer: Writer): Iterable<string> {
   yield writer.end();
 }
 
-/** `{"columns", "rows", "stats"}`, with each row an array. */
-function envelopeWriter({ columns, stats }: QueryResult): Writer {
+/** `{"columns", "rows"}`, with each row an array, and then the other fields. */
+function envelopeWriter({ columns, rows: _, ...rest }: QueryResult): Writer {
   const head = `{"columns":${JSON.stringify(columns)},"rows":[`;
   let begun = false;
   return {
@@ -76,6 +75,6 @@ function envelopeWriter({ columns, stats }: QueryResult): Writer {
       begun = true;
       return text;
     },
-    end: () => `${begun ? "" : head}],"stats":${JSON.stringify(stats)}}\n`,
+    end: () => `${begun ? "" : head}],${JSON.stringify(rest).slice(1)}\n`,
   };
 }

@@ -6,8 +6,11 @@ import { type Log, logToStderr } from "../src/platform/log.ts";
 import { quoted } from "../src/types/error.ts";
 import { authenticate, requireRight, type Tokens } from "./auth.ts";
 import { limitBody } from "./body.ts";
+import type { Broker } from "./broker.ts";
 import { DEFAULT_LIMITS, type Limits, queryBodyBytes } from "./limits.ts";
 import { answerWithProblem, Problem } from "./problem.ts";
+import { collectorIdRoute, messagesRoute } from "./routes/collector.ts";
+import { fleetQueryRoute, rosterRoute } from "./routes/fleet.ts";
 import { queryRoute } from "./routes/query.ts";
 import { rowsRoute } from "./routes/rows.ts";
 
@@ -22,6 +25,8 @@ export interface AppOptions {
   trustLoopback?: boolean;
   /** Changes to the default limits. */
   limits?: Partial<Limits>;
+  /** The gateways' broker, for queries across the fleet. */
+  broker?: Broker;
   /** Where the server's own failures are told; stderr by default. */
   log?: Log;
 }
@@ -48,6 +53,24 @@ export function createApp(db: Database, options: AppOptions = {}): Hono {
     requireRight("append"),
     limitBody(limits.bodyBytes),
     rowsRoute(StoredDatabase.of(db), limits),
+  );
+  app.get(
+    "/v1/fleet",
+    requireRight("query"),
+    rosterRoute(StoredDatabase.of(db)),
+  );
+  app.post(
+    "/v1/fleet/query",
+    requireRight("query"),
+    limitBody(queryBodyBytes(limits)),
+    fleetQueryRoute(options.broker, limits),
+  );
+  app.get("/v1/collector", requireRight("append"), collectorIdRoute(db, log));
+  app.post(
+    "/v1/collector/messages",
+    requireRight("append"),
+    limitBody(limits.bodyBytes),
+    messagesRoute(db, limits, log),
   );
 
   app.notFound((c) =>

@@ -2,13 +2,19 @@
 import { MsqlError, open } from "../mod.ts";
 import { logToStderr as log } from "../src/platform/log.ts";
 import { startServer } from "./server.ts";
-import { integerSetting, optionsFromEnvironment, setting } from "./settings.ts";
+import {
+  brokerFromEnvironment,
+  integerSetting,
+  optionsFromEnvironment,
+  setting,
+} from "./settings.ts";
 import { aborted, stopSignal } from "./stop_signal.ts";
 
 try {
   const stop = stopSignal();
   const options = {
     ...optionsFromEnvironment(),
+    broker: brokerFromEnvironment(),
     hostname: setting("MSQL_HOST") ?? "0.0.0.0",
     port: integerSetting("PORT", 0, 65535) ?? 8000,
     log,

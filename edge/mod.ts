@@ -11,3 +11,4 @@
 export { type AppOptions, createApp } from "./app.ts";
 export type { Tokens } from "./auth.ts";
 export type { Limits } from "./limits.ts";
+export type { Broker } from "./broker.ts";

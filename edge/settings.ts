@@ -1,5 +1,7 @@
+import { PREFIX } from "../src/protocol/topics.ts";
 import { MsqlError, quoted } from "../src/types/error.ts";
 import type { AppOptions } from "./app.ts";
+import type { Broker } from "./broker.ts";
 import type { Limits } from "./limits.ts";
 
 const LIMIT_VARIABLES: Record<keyof Limits, string> = {
@@ -22,6 +24,26 @@ export function optionsFromEnvironment(): AppOptions {
     ingest: setting("MSQL_INGEST_TOKEN"),
   };
   return { tokens, limits };
+}
+
+/** What is not given comes from the environment. */
+export function brokerFromEnvironment(
+  url = setting("MSQL_BROKER"),
+  prefix = setting("MSQL_PREFIX"),
+): Broker | undefined {
+  if (url === undefined) return undefined;
+  if (prefix !== undefined && !PREFIX.test(prefix)) {
+    const reason = `the prefix ${quoted(prefix)} is not made of topic levels`;
+    throw new MsqlError("invalid_config", reason, {
+      hint: 'write it like "acme/msql"',
+    });
+  }
+  return {
+    brokers: url,
+    prefix,
+    username: setting("MSQL_BROKER_USERNAME"),
+    password: setting("MSQL_BROKER_PASSWORD"),
+  };
 }
 
 /** A variable, without the line end that a pasted secret tends to bring. */

@@ -5,7 +5,7 @@ import { MqttClient, MqttError, type MqttOptions } from "../src/mqtt/mod.ts";
 import { logLinkChanges } from "../src/platform/link_log.ts";
 import type { Log } from "../src/platform/log.ts";
 import { keepTrying } from "../src/platform/retry.ts";
-import { LARGEST_PACKET } from "../src/protocol/report.ts";
+import { LARGEST_PACKET } from "../src/protocol/payload.ts";
 import type { Health, Status } from "../src/protocol/status.ts";
 import { reportTopic, statusTopic } from "../src/protocol/topics.ts";
 import { Bell } from "./bell.ts";
@@ -38,8 +38,9 @@ export class Link implements Uplink {
       new MqttClient(optionsOf(config)).cancel();
     } catch (error) {
       if (!(error instanceof MqttError)) throw error;
-      const key = /^(username|password)\b/.exec(error.message)?.[0];
-      throw config.source.fault(["mqtt", key ?? "brokers"], error.message);
+      const message = error.message.replace(/^tls\./, "mqtt.");
+      const key = /^(?:mqtt\.)?(username|password|ca|cert|key)\b/.exec(message);
+      throw config.source.fault(["mqtt", key?.[1] ?? "brokers"], message);
     }
   }
 
@@ -125,6 +126,7 @@ function optionsOf(config: Config): MqttOptions {
     clientId: `${mqtt.prefix.replaceAll("/", "-")}-${id}`,
     username: mqtt.username,
     password: mqtt.password,
+    tls: mqtt.tls,
     keepAlive: mqtt.keepAliveSeconds,
     retryDenied: true,
     disconnectTimeoutMs: GOODBYE_MS,

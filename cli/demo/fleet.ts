@@ -1,4 +1,5 @@
 import { startCollector } from "../../edge/collector/collector.ts";
+import { databaseSink } from "../../edge/collector/sink.ts";
 import { type Server, startServer } from "../../edge/server.ts";
 import { type Database, MsqlError, open } from "../../mod.ts";
 import { parseBrokers } from "../../src/mqtt/link/broker_address.ts";
@@ -57,7 +58,10 @@ export class Fleet {
     const edge = parts.use(startEdge(db, options.port));
     const link = parts.use(await openLink(address));
     const fleet = new Fleet(edge.url, address.label, prefix, link);
-    const collector = startCollector(db, { broker, prefix, log });
+    const collector = startCollector(databaseSink(db, log), {
+      brokers: broker,
+      prefix,
+    }, log);
     parts.defer(() => collector.stop());
     collector.subscribed.then(() => fleet.collecting = true);
 

@@ -1,23 +1,20 @@
 import { setImmediate } from "node:timers/promises";
-import { type Database, StoredDatabase } from "../../src/database.ts";
 import { MqttClient, type MqttMessage } from "../../src/mqtt/mod.ts";
 import { logLinkChanges } from "../../src/platform/link_log.ts";
 import type { Log } from "../../src/platform/log.ts";
 import { keepTrying } from "../../src/platform/retry.ts";
-import { lastingId } from "../../src/protocol/record.ts";
-import { LARGEST_PACKET } from "../../src/protocol/report.ts";
-import { DEFAULT_PREFIX, reportFilter } from "../../src/protocol/topics.ts";
-import { type InboxContext, receive } from "./inbox.ts";
+import { LARGEST_PACKET } from "../../src/protocol/payload.ts";
+import {
+  DEFAULT_PREFIX,
+  reportFilter,
+  statusTopic,
+} from "../../src/protocol/topics.ts";
+import type { Broker } from "../broker.ts";
+import type { Sink } from "./sink.ts";
 
 const SESSION_SECONDS = 30 * 86_400;
-export const MESSAGES_PER_COMMIT = 64;
+export const MESSAGES_PER_COMMIT = 256;
 const BYTES_PER_COMMIT = 4 * 1024 * 1024;
-
-export interface CollectorOptions {
-  broker: string;
-  log: Log;
-  prefix?: string;
-}
 
 export interface Collector {
   /** Resolves once the broker keeps reports for it; never, if stopped first. */
@@ -25,22 +22,22 @@ export interface Collector {
   stop(): Promise<void>;
 }
 
-/** Throws if `broker` is no broker's address, without connecting. */
-export function checkBroker(broker: string): void {
-  new MqttClient({ brokers: broker }).cancel();
+/** Throws what the client would object to, without connecting. */
+export function checkBroker({ prefix: _, ...access }: Broker): void {
+  new MqttClient(access).cancel();
 }
 
-/** Stores every gateway's reports in `db`. A wrong `broker` throws at once. */
+/** Stores every gateway's reports and status. A wrong `broker` throws at once. */
 export function startCollector(
-  db: Database,
-  { broker, log, prefix = DEFAULT_PREFIX }: CollectorOptions,
+  sink: Sink,
+  broker: Broker,
+  log: Log,
 ): Collector {
   checkBroker(broker);
-  const context = { store: StoredDatabase.of(db).store, log, prefix };
   const stopping = new AbortController();
   const { promise: subscribed, resolve } = Promise.withResolvers<void>();
   const stopped = keepTrying(
-    () => collect(context, broker, resolve, stopping.signal),
+    () => collect(sink, broker, log, resolve, stopping.signal),
     (reason) => log("error", "the collector failed", { reason }),
     stopping.signal,
   );
@@ -54,16 +51,15 @@ export function startCollector(
 }
 
 async function collect(
-  context: InboxContext,
-  broker: string,
+  sink: Sink,
+  { prefix = DEFAULT_PREFIX, ...access }: Broker,
+  log: Log,
   onSubscribed: () => void,
   signal: AbortSignal,
 ): Promise<void> {
-  const { store, log, prefix } = context;
-  // The session belongs to the database: two databases each get every report.
-  const id = await lastingId(store.kv, ["collector", "id"]);
+  const id = await sink.id();
   await using client = new MqttClient({
-    brokers: broker,
+    ...access,
     clientId: `msql-collector-${id.slice(0, 8)}`,
     sessionExpiry: SESSION_SECONDS,
     maximumPacketSize: LARGEST_PACKET,
@@ -75,8 +71,8 @@ async function collect(
   // Not awaited: a resumed session delivers before the broker answers this.
   void keepTrying(
     async () => {
-      const options = { qos: 1, signal } as const;
-      const ack = await client.subscribe(reportFilter(prefix), options);
+      const filters = [reportFilter(prefix), statusTopic(prefix, "+")];
+      const ack = await client.subscribe(filters, { qos: 1, signal });
       if (!ack.ok) throw new Error(`the broker refused: ${ack.reason}`);
       onSubscribed();
     },
@@ -87,7 +83,7 @@ async function collect(
   for await (const batch of inBatches(client.messages({ signal }))) {
     await keepTrying(
       async () => {
-        await receive(context, batch);
+        await sink.store(prefix, batch);
         for (const message of batch) message.ack();
       },
       (reason) => log("error", "cannot store reports for now", { reason }),

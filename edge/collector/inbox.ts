@@ -1,24 +1,14 @@
 import { Budget } from "../../src/engine/budget.ts";
 import type { Log } from "../../src/platform/log.ts";
 import { isStoreFault, reasonOf } from "../../src/platform/retry.ts";
-import { readRecord, recordWrite } from "../../src/protocol/record.ts";
-import { decodeReport } from "../../src/protocol/report.ts";
-import { parseReportTopic } from "../../src/protocol/topics.ts";
 import { Session } from "../../src/statements/session.ts";
-import { RecordWriter } from "../../src/statements/writing/record_writer.ts";
-import type { Key } from "../../src/storage/kv.ts";
-import type { TableDefinition } from "../../src/storage/schema.ts";
 import type { Store } from "../../src/storage/store.ts";
-import type { Transaction } from "../../src/storage/transaction.ts";
 import { MsqlError } from "../../src/types/error.ts";
-import { addFleetRows, fleetTable } from "./fleet_table.ts";
-import { hasSeen, type Seen, withSeq } from "./seen.ts";
+import { Filing } from "./filing.ts";
+import { decodeMessage, type Delivery } from "./message.ts";
+import { TURN_KEY } from "./state.ts";
 
-/** A message from a report topic, however it came here. */
-export interface Delivery {
-  readonly topic: string;
-  readonly payload: Uint8Array;
-}
+export type { Delivery };
 
 export interface InboxContext {
   readonly store: Store;
@@ -26,69 +16,53 @@ export interface InboxContext {
   readonly prefix: string;
 }
 
-// Every commit checks and rewrites this key, so that of two collectors that
-// both found a report new, only one can store it.
-const TURN: Key = ["collector", "turn"];
-
-const SET_ASIDE: TableDefinition = {
-  namespace: "collector",
-  name: "set_aside",
-  columns: [
-    { name: "received", type: "ts", nullable: false },
-    { name: "topic", type: "str", nullable: false },
-    { name: "reason", type: "str", nullable: false },
-    { name: "payload", type: "bstr", nullable: false },
-  ],
-};
-
 /**
- * Stores each delivery's rows unless they are already there, or else sets it
- * aside. It throws only when the store fails, and is then safe to call again.
+ * Stores each delivery unless it is already there, or else sets it aside. It
+ * throws only when the store fails, and is then safe to call again.
  */
 export async function receive(
   context: InboxContext,
   deliveries: readonly Delivery[],
 ): Promise<void> {
   try {
-    await commit(context, async (write) => {
-      for (const delivery of deliveries) await write.report(delivery);
-    });
+    const messages = deliveries.map((d) => decodeMessage(context.prefix, d));
+    await commit(context, (filing) => filing.add(messages));
   } catch (error) {
     if (isStoreFault(error)) throw error;
     if (deliveries.length > 1) {
-      for (const delivery of deliveries) await receive(context, [delivery]);
-      return;
+      const half = deliveries.length >> 1;
+      await receive(context, deliveries.slice(0, half));
+      return await receive(context, deliveries.slice(half));
     }
-    const [delivery] = deliveries as [Delivery];
-    const reason = reasonOf(error);
-    await commit(context, (write) => write.aside(delivery, reason));
-    context.log("warn", "set a report aside", {
+    const [delivery] = deliveries as [Delivery], reason = reasonOf(error);
+    await commit(context, (filing) => filing.setAside(delivery, reason));
+    context.log("warn", "set a message aside", {
       topic: delivery.topic,
       reason,
-      table: `${SET_ASIDE.namespace}.${SET_ASIDE.name}`,
+      table: "collector.set_aside",
     });
   }
 }
 
 async function commit(
-  context: InboxContext,
-  fill: (write: Write) => Promise<void>,
+  { store, log }: InboxContext,
+  fill: (filing: Filing) => Promise<void>,
 ): Promise<void> {
-  const { store, log } = context;
   while (true) {
-    const [turn] = await store.kv.getMany([TURN]);
     const session = new Session(store, new Budget({ timeMs: Infinity }));
-    await session.currentCatalog();
+    const [[turn]] = await Promise.all([
+      store.kv.getMany([TURN_KEY]),
+      session.currentCatalog(),
+    ]);
     const transaction = store.begin();
     try {
-      const write = new Write(context, session, transaction);
-      await fill(write);
-      if (write.isEmpty) return;
-      transaction.check(TURN, turn?.version ?? null);
-      transaction.set(TURN, new Uint8Array());
-      await write.finish();
+      const filing = new Filing(session, transaction);
+      await fill(filing);
+      if (!await filing.finish()) return;
+      transaction.check(TURN_KEY, turn?.version ?? null);
+      transaction.set(TURN_KEY, new Uint8Array());
       await transaction.commit();
-      for (const gap of write.gaps) log("warn", "reports are missing", gap);
+      for (const gap of filing.gaps) log("warn", "reports are missing", gap);
       return;
     } catch (error) {
       const lostARace = error instanceof MsqlError &&
@@ -98,72 +72,5 @@ async function commit(
       session.release();
       await transaction.abandon();
     }
-  }
-}
-
-/** What one commit adds. */
-class Write {
-  readonly gaps: { topic: string; from: number; to: number }[] = [];
-  readonly #writers = new Map<string, RecordWriter>();
-  readonly #seen = new Map<string, { key: Key; seen: Seen }>();
-
-  constructor(
-    private readonly context: InboxContext,
-    private readonly session: Session,
-    private readonly transaction: Transaction,
-  ) {}
-
-  get isEmpty(): boolean {
-    return this.#writers.size === 0;
-  }
-
-  async report({ topic, payload }: Delivery): Promise<void> {
-    const { store, prefix } = this.context;
-    const address = parseReportTopic(prefix, topic);
-    if (!address) {
-      const reason = "the topic has no valid gateway id and report name";
-      throw new MsqlError("invalid_input", reason);
-    }
-    const report = decodeReport(payload);
-    const { stream, seq } = report;
-    const key = ["collector", "seen", address.gateway, stream, address.report];
-    const id = JSON.stringify(key);
-    const seen = this.#seen.get(id)?.seen ??
-      await readRecord<Seen>(store.kv, key) ?? [];
-    if (hasSeen(seen, seq)) return;
-
-    const writer = await this.#writer(fleetTable(address.report, report));
-    addFleetRows(writer, address.gateway, report);
-    if (writer.isFull) await writer.flush();
-    this.#seen.set(id, { key, seen: withSeq(seen, seq) });
-    const expected = (seen.at(-1)?.[1] ?? 0) + 1;
-    if (seq > expected) this.gaps.push({ topic, from: expected, to: seq - 1 });
-  }
-
-  async aside({ topic, payload }: Delivery, reason: string): Promise<void> {
-    const { rows } = await this.#writer(SET_ASIDE);
-    const received = new Date();
-    rows.add({ received, topic, reason: reason.toWellFormed(), payload });
-  }
-
-  async finish(): Promise<void> {
-    for (const writer of this.#writers.values()) await writer.finish();
-    for (const { key, seen } of this.#seen.values()) {
-      this.transaction.set(key, recordWrite(key, seen).value);
-    }
-  }
-
-  async #writer(definition: TableDefinition): Promise<RecordWriter> {
-    const { session, transaction } = this;
-    const id = `${definition.namespace}.${definition.name.toLowerCase()}`;
-    const stored = session.store.catalog.table(definition);
-    const writer = this.#writers.get(id) ?? await RecordWriter.open(
-      session,
-      transaction,
-      stored ?? transaction.createTable(definition),
-      { isNew: !stored },
-    );
-    this.#writers.set(id, writer);
-    return writer;
   }
 }

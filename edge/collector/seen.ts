@@ -19,3 +19,11 @@ export function withSeq(seen: Seen, seq: number): Seen {
     ? [[runs[0]![0], runs[1]![1]], ...runs.slice(2)]
     : runs;
 }
+
+/** The runs of numbers that are missing below the highest one seen. */
+export function gapsIn(seen: Seen): Seen {
+  return seen.flatMap(([first], i) => {
+    const expected = (seen[i - 1]?.[1] ?? 0) + 1;
+    return first > expected ? [[expected, first - 1] as const] : [];
+  });
+}

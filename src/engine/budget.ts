@@ -11,7 +11,7 @@ export interface QueryLimits {
   readonly memoryBytes?: number;
 }
 
-const DEFAULT_LIMITS = { timeMs: 300_000, memoryBytes: 2 ** 30 };
+export const DEFAULT_LIMITS = { timeMs: 300_000, memoryBytes: 2 ** 30 };
 const TURN_MS = 10;
 
 function limitOf(limits: QueryLimits, name: keyof QueryLimits): number {

@@ -1,4 +1,4 @@
-import type { Column } from "../types/result.ts";
+import { type Column, distinctNames } from "../types/result.ts";
 import type { Cell } from "../types/value.ts";
 import { toJsonCell } from "./json_cell.ts";
 import type { Writer } from "./writer.ts";
@@ -33,16 +33,4 @@ function objectEncoder(columns: readonly Column[]): (row: Cell[]) => string {
     );
     return `{${fields.join(",")}}`;
   };
-}
-
-/** Numbers repeated names (`max`, `max_2`), as JSON readers keep only one. */
-function distinctNames(columns: readonly Column[]): string[] {
-  const taken = new Set(columns.map(({ name }) => name));
-  const lastNumber = new Map<string, number>();
-  return columns.map(({ name }) => {
-    let number = (lastNumber.get(name) ?? 0) + 1;
-    while (number > 1 && taken.has(`${name}_${number}`)) number++;
-    lastNumber.set(name, number);
-    return number === 1 ? name : `${name}_${number}`;
-  });
 }

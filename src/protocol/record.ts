@@ -1,4 +1,4 @@
-import type { Key, KvStore, Mutation } from "../storage/kv.ts";
+import type { Entry, Key, KvStore, Mutation } from "../storage/kv.ts";
 import { MsqlError } from "../types/error.ts";
 
 const FORMAT = 1;
@@ -19,8 +19,11 @@ export async function readRecord<T>(
   key: Key,
 ): Promise<T | undefined> {
   const [entry] = await kv.getMany([key]);
-  if (!entry) return undefined;
-  const { format, data } = parse(key, entry.value);
+  return entry ? recordOf<T>(entry) : undefined;
+}
+
+export function recordOf<T>({ key, value }: Entry): T {
+  const { format, data } = parse(key, value);
   if (format !== FORMAT) {
     throw new MsqlError(
       "unsupported_format",

@@ -1,15 +1,9 @@
 import * as v from "valibot";
-import { parseJson } from "../formats/parse_json.ts";
-import { decodeText } from "../formats/text.ts";
 import type { ColumnDefinition } from "../storage/schema.ts";
-import { TYPES_BY_NAME } from "../types/data_type.ts";
 import { MsqlError, quoted } from "../types/error.ts";
-import { LIMITS } from "../types/limits.ts";
 import type { Column } from "../types/result.ts";
+import { COLUMNS, decodePayload, type JsonRows, ROWS } from "./payload.ts";
 import type { ReportAddress } from "./topics.ts";
-
-/** No gateway sends a larger packet, and no collector asks for one. */
-export const LARGEST_PACKET = 16 * 1024 * 1024;
 
 /** What the collector puts before a report's own columns. */
 export const FLEET_COLUMNS: readonly ColumnDefinition[] = [
@@ -32,9 +26,7 @@ export interface Numbering {
 }
 
 /** A message as received. Its sender is known only from its topic. */
-export interface Report extends ResultHead, Numbering {
-  readonly rows: readonly (readonly unknown[])[];
-}
+export interface Report extends ResultHead, Numbering, JsonRows {}
 
 const PAYLOAD = v.object({
   // A later format that this reader must not guess at will carry another.
@@ -43,14 +35,8 @@ const PAYLOAD = v.object({
   seq: v.pipe(v.number(), v.safeInteger(), v.minValue(1)),
   start: v.string(),
   end: v.string(),
-  columns: v.pipe(
-    v.array(v.object({
-      name: v.pipe(v.string(), v.nonEmpty(), v.maxLength(LIMITS.nameLength)),
-      type: v.picklist([...new Set(TYPES_BY_NAME.values())]),
-    })),
-    v.maxLength(LIMITS.columns - FLEET_COLUMNS.length),
-  ),
-  rows: v.array(v.custom<unknown[]>(Array.isArray)),
+  columns: COLUMNS,
+  rows: ROWS,
 });
 
 /** Makes a payload from rows that are each already a JSON array. */
@@ -67,12 +53,9 @@ export function encodeReport(
 
 /** Checks a payload's shape. Its cells are checked as they are stored. */
 export function decodeReport(payload: Uint8Array): Report {
-  const parsed = v.safeParse(PAYLOAD, parseJson(decodeText(payload)), {
-    abortEarly: true,
-  });
-  if (!parsed.success) throw malformed(parsed.issues[0]);
-  checkReportColumns(parsed.output.columns);
-  return parsed.output;
+  const report = decodePayload(PAYLOAD, payload);
+  checkReportColumns(report.columns);
+  return report;
 }
 
 /** Throws unless the columns can follow `FLEET_COLUMNS` in one table. */
@@ -92,16 +75,4 @@ export function checkReportColumns(columns: readonly Column[]): void {
     }
     seen.add(folded);
   }
-}
-
-function malformed(issue: v.BaseIssue<unknown>): MsqlError {
-  const field = v.getDotPath(issue);
-  const reason = field === null
-    ? "the payload is not a JSON object"
-    : issue.input === undefined
-    ? `the payload has no ${quoted(field)}`
-    : `the payload's ${quoted(field)} cannot be ${
-      quoted(typeof issue.input === "string" ? issue.input : issue.received)
-    }`;
-  return new MsqlError("invalid_input", reason);
 }

@@ -1,3 +1,6 @@
+import * as v from "valibot";
+import { decodePayload } from "./payload.ts";
+
 /** How a gateway is doing. */
 export interface Health {
   /** Results that the broker has not yet taken in full. */
@@ -17,4 +20,29 @@ export interface Status extends Partial<Health> {
   readonly gateway: string;
   readonly online: boolean;
   readonly version: string;
+  /** Whether it answers queries. */
+  readonly remote?: boolean;
+}
+
+/** A status as received. Its sender is known only from its topic. */
+export type ReceivedStatus = Partial<Omit<Status, "gateway">> & {
+  readonly online: boolean;
+};
+
+const COUNT = v.optional(v.pipe(v.number(), v.safeInteger()));
+const SHORT_TEXT = v.pipe(v.string(), v.maxLength(64));
+
+const PAYLOAD = v.object({
+  online: v.boolean(),
+  version: v.optional(SHORT_TEXT),
+  remote: v.optional(v.boolean()),
+  outbox: COUNT,
+  oversized: COUNT,
+  rejected: COUNT,
+  dropped: COUNT,
+  failing: v.optional(v.pipe(v.array(SHORT_TEXT), v.maxLength(100))),
+});
+
+export function decodeStatus(payload: Uint8Array): ReceivedStatus {
+  return decodePayload(PAYLOAD, payload);
 }

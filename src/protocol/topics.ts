@@ -29,6 +29,27 @@ export function reportFilter(prefix: string): string {
   return reportTopic(prefix, { gateway: "+", report: "+" });
 }
 
+/** Where one gateway, or else every one, is asked a query. */
+export function queryTopic(prefix: string, gateway = "all"): string {
+  return `${prefix}/${gateway}/query`;
+}
+
+/** A gateway answers only on topics that begin with this. */
+export function replyPrefix(prefix: string): string {
+  return `${prefix}/reply/`;
+}
+
+/** The gateway whose status topic this is, if it is one. */
+export function parseStatusTopic(
+  prefix: string,
+  topic: string,
+): string | undefined {
+  const [gateway = ""] = topic.slice(prefix.length + 1).split("/");
+  const valid = GATEWAY_ID.test(gateway) &&
+    statusTopic(prefix, gateway) === topic;
+  return valid ? gateway : undefined;
+}
+
 /** The inverse of `reportTopic`, for the topics that a gateway can send. */
 export function parseReportTopic(
   prefix: string,

@@ -32,3 +32,19 @@ export interface QueryResult extends Rows {
   /** What the call cost. */
   readonly stats: QueryStats;
 }
+
+/** Numbers the names that repeat (`max`, `max_2`), or that do once folded. */
+export function distinctNames(
+  columns: readonly Column[],
+  fold: (name: string) => string = (name) => name,
+): string[] {
+  const taken = new Set(columns.map(({ name }) => fold(name)));
+  const lastNumber = new Map<string, number>();
+  return columns.map(({ name }) => {
+    const folded = fold(name);
+    let number = (lastNumber.get(folded) ?? 0) + 1;
+    while (number > 1 && taken.has(`${folded}_${number}`)) number++;
+    lastNumber.set(folded, number);
+    return number === 1 ? name : `${name}_${number}`;
+  });
+}

@@ -1,7 +1,9 @@
 import * as fc from "fast-check";
+import { gzipSync } from "node:zlib";
 import { startCollector } from "../../edge/collector/collector.ts";
 import { receive } from "../../edge/collector/inbox.ts";
 import { hasSeen, MOST_RUNS, withSeq } from "../../edge/collector/seen.ts";
+import { databaseSink } from "../../edge/collector/sink.ts";
 import { open } from "../../mod.ts";
 import { StoredDatabase } from "../../src/database.ts";
 import { MqttClient } from "../../src/mqtt/mod.ts";
@@ -67,7 +69,47 @@ Deno.test("duplicates are dropped, and reports out of order are not", async () =
   );
   assert.deepEqual(await numbers(db), [1, 1, 1, 2, 3]);
   const gaps = log.all("reports are missing");
-  assert.deepEqual(gaps.map(({ from, to }) => [from, to]), [[1, 2]]);
+  assert.deepEqual(gaps.map((g) => [g.first_seq, g.last_seq]), [[1, 2]]);
+  assert.deepEqual(
+    await rowsOf(db, "SELECT * EXCLUDE (noticed) FROM collector.gaps"),
+    [["g1", "r", "s", 1, 2]],
+  );
+});
+
+Deno.test("a gzipped report is stored as a plain one is", async () => {
+  await using db = await open();
+  const { topic, payload } = report(1);
+  await inbox(db)({ topic, payload: gzipSync(payload) }, report(1), report(2));
+  assert.deepEqual(await numbers(db), [1, 2]);
+});
+
+for (const key of ["", ", PRIMARY KEY (n)"]) {
+  Deno.test(`a report that gains a column widens its table${key}`, async () => {
+    await using db = await open();
+    await db.query(`CREATE TABLE fleet.r
+      (gateway str, report_start ts, report_end ts, n i32${key})`);
+    const columns = [{ name: "Fuel", type: "f64" }, { name: "N", type: "i32" }];
+    await inbox(db)(report(1));
+    await inbox(db)(
+      report(2),
+      report(3, { columns, rows: [[0.5, 3]] }),
+      report(4),
+    );
+    assert.deepEqual(
+      await rowsOf(db, "SELECT n, fuel FROM fleet.r ORDER BY n"),
+      [[1, null], [2, null], [3, 0.5], [4, null]],
+    );
+  });
+}
+
+Deno.test("a new column that would break a view is set aside", async () => {
+  await using db = await open();
+  await inbox(db)(report(1));
+  await db.query(`CREATE TABLE v (fuel str);
+    CREATE VIEW both_ AS SELECT n, fuel FROM fleet.r, v`);
+  await inbox(db)(report(2, { columns: [{ name: "fuel", type: "i32" }] }));
+  const [[reason]] = await rowsOf(db, "SELECT reason FROM collector.set_aside");
+  assert.match(reason, /would break the view/);
 });
 
 Deno.test("two collectors on one database store a report once", async () => {
@@ -116,14 +158,21 @@ Deno.test("what cannot be stored is set aside, and blocks nothing", async () => 
     [raw("msql/g1/report/r", "[".repeat(1e6)), /./],
     [
       { topic: "msql/g1/report/r", payload: Uint8Array.of(31, 139, 8) },
-      /UTF-8/,
+      /not valid gzip/,
     ],
     [report(2, {}, "msql/g1/report/a b"), /topic/],
     [report(2, { rows: [[7], ["x"]] }), /row 2: .*x/],
     [report(2, { rows: [[1, 2]] }), /2 values for 1 columns/],
     [report(2, { start: "soon" }), /soon/],
-    [report(2, column("extra")), /no column "extra"/],
-    [report(2, column("n", "tp")), /tp in the report but i32/],
+    [raw("msql/g1/status", '{"online": 1}'), /"online"/],
+    [
+      {
+        topic: "msql/g1/report/r",
+        payload: new Uint8Array(gzipSync(new Uint8Array(2e7))),
+      },
+      /unzips to more/,
+    ],
+    [report(2, column("n", "tp")), /sent as tp, but is i32/],
     [report(2, column("report_end")), /its own column/],
     [report(2, { version: 2 }), /version/],
     [report(1, { rows: [["x"]] }, "msql/g1/report/unmade"), /row 1/],
@@ -139,7 +188,7 @@ Deno.test("what cannot be stored is set aside, and blocks nothing", async () => 
     assert.deepEqual(aside[i].slice(0, 2), [topic, payload]);
     assert.match(aside[i][2], reason);
   }
-  assert.equal(log.all("set a report aside").length, bad.length);
+  assert.equal(log.all("set a message aside").length, bad.length);
   await assert.rejects(db.query("SELECT * FROM fleet.unmade"));
 });
 
@@ -175,7 +224,11 @@ Deno.test("the broker keeps what the collector has not committed", {
     sender.publish(topic, payload, { qos: 1 });
   const log = memoryLog();
 
-  const failing = startCollector(db, { broker: broker.url, log });
+  const failing = startCollector(
+    databaseSink(db, log),
+    { brokers: broker.url },
+    log,
+  );
   await failing.subscribed;
   store.begin = () => {
     throw new MsqlError("storage_failure", "the disk is full");
@@ -186,7 +239,9 @@ Deno.test("the broker keeps what the collector has not committed", {
   delete store.begin;
 
   for (const seq of range(2, 201)) await publish(report(seq));
-  const collector = startCollector(db, { broker: broker.url, log });
+  const collector = startCollector(databaseSink(db, log), {
+    brokers: broker.url,
+  }, log);
   await waitFor(
     "all reports",
     async () => (await numbers(db).catch(() => [])).length >= 200,

@@ -1,5 +1,6 @@
 import { open } from "../../mod.ts";
 import { startCollector } from "../../edge/collector/collector.ts";
+import { databaseSink } from "../../edge/collector/sink.ts";
 import { assert } from "../support/assert.ts";
 import { hasMosquitto, startMosquitto } from "../support/mosquitto.ts";
 import { waitFor } from "../support/wait.ts";
@@ -68,10 +69,9 @@ test("a gateway that starts before the collector loses nothing", async () => {
   const kept = await gateway.log.waitFor("report kept in the outbox");
   assert.match(kept.reason, /nobody has subscribed/);
   await using db = await open();
-  const collector = startCollector(db, {
-    broker: broker.url,
-    log: memoryLog(),
-  });
+  const collector = startCollector(databaseSink(db, memoryLog()), {
+    brokers: broker.url,
+  }, memoryLog());
   const { rows } = await waitFor(
     "the table",
     () => db.query('SELECT n FROM fleet."all"').catch(() => false),

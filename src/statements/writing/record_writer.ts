@@ -19,6 +19,8 @@ export interface RecordOptions {
   readonly onDuplicate?: Resolution["onSkip"];
   /** The transaction makes the table, so it has no rows yet. */
   readonly isNew?: boolean;
+  /** The transaction alters the table, from this edition. */
+  readonly alteredFrom?: Table;
   /** The catalog has just been read, so a later ALTER need not stop the write. */
   readonly isCurrent?: boolean;
 }
@@ -37,7 +39,8 @@ export class RecordWriter {
     session: Session,
     transaction: Transaction,
     table: Table,
-    { ignoreUnknown, onDuplicate: onSkip, isNew }: RecordOptions = {},
+    { ignoreUnknown, onDuplicate: onSkip, isNew, alteredFrom }: RecordOptions =
+      {},
   ): Promise<RecordWriter> {
     const defaults = await session.bindAlone((binder) =>
       defaultsOf(binder, table.columns)
@@ -46,7 +49,8 @@ export class RecordWriter {
     const snapshot = table.primaryKey && !isNew
       ? await session.snapshot([table])
       : undefined;
-    if (snapshot && !isSame(snapshot.catalog.table(table), table)) {
+    const stored = alteredFrom ?? table;
+    if (snapshot && !isSame(snapshot.catalog.table(table), stored)) {
       throw new Overtaken(labelOf(table));
     }
     const seen = snapshot?.table(table);
