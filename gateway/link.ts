@@ -128,6 +128,7 @@ function optionsOf(config: Config): MqttOptions {
     password: mqtt.password,
     tls: mqtt.tls,
     keepAlive: mqtt.keepAliveSeconds,
+    cleanStart: true,
     retryDenied: true,
     disconnectTimeoutMs: GOODBYE_MS,
     will: {

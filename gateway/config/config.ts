@@ -1,6 +1,7 @@
 import { dirname, relative, resolve } from "node:path";
 import { decodeText } from "../../src/formats/text.ts";
 import { reasonOf } from "../../src/platform/retry.ts";
+import { type Pems, readPems } from "../../src/platform/tls_files.ts";
 import { MsqlError, quoted } from "../../src/types/error.ts";
 import { type Environment, parseSettings } from "./parse.ts";
 import type { Settings } from "./schema.ts";
@@ -35,6 +36,8 @@ export interface LinkConfig {
   readonly brokers: readonly string[];
   readonly username?: string;
   readonly password?: string;
+  /** The text of the files. */
+  readonly tls: Pems;
   readonly keepAliveSeconds: number;
   readonly prefix: string;
   readonly waitForSubscriber: boolean;
@@ -68,6 +71,11 @@ export async function readConfig(
       brokers: mqtt.brokers,
       username: mqtt.username,
       password: mqtt.password,
+      tls: await readPems(
+        mqtt,
+        (key, reason) => source.fault(["mqtt", key], `mqtt.${key} ${reason}`),
+        folder,
+      ),
       keepAliveSeconds: Math.ceil(mqtt.keep_alive / 1000),
       prefix: mqtt.prefix,
       waitForSubscriber: mqtt.wait_for_subscriber,

@@ -79,9 +79,9 @@ const MQTT = {
     DEFAULT_PREFIX,
   ),
   wait_for_subscriber: v.optional(flag, true),
-  ca: unsupported,
-  cert: unsupported,
-  key: unsupported,
+  ca: v.optional(text),
+  cert: v.optional(text),
+  key: v.optional(text),
 };
 
 const INPUT = {

@@ -1,55 +1,48 @@
-import type { BrokerAddress } from "../mqtt/link/broker_address.ts";
-import type { Transport } from "../mqtt/link/transport.ts";
+import { lookup } from "node:dns/promises";
+import { isIP } from "node:net";
+import type { Dial } from "../mqtt/link/transport.ts";
+import type { MqttEnvironment, MqttOptions } from "../mqtt/options.ts";
+import { explained } from "./sockets/explain.ts";
+import { checkTls } from "./sockets/pem.ts";
+import { dialTcp } from "./sockets/tcp.ts";
 
-const READ_BYTES = 64 * 1024;
+/** A broker may pack many packets into a frame, so this is far above one. */
+const FRAME_BYTES = 16 * 1024 * 1024;
 
-/** Opens a TCP stream. The runtime tries every address that the name has. */
-export async function dialTcp(
-  broker: BrokerAddress,
-  signal: AbortSignal,
-): Promise<Transport> {
-  const socket = await connect(broker, signal);
-  try {
-    // The client batches its own writes.
-    socket.setNoDelay(true);
-  } catch (error) {
-    socket.close();
-    throw error;
-  }
-  return toTransport(socket);
-}
-
-/** Rejects on abort without waiting for a name lookup, which may hang. */
-function connect(
-  { host, port }: BrokerAddress,
-  signal: AbortSignal,
-): Promise<Deno.TcpConn> {
-  return new Promise((resolve, reject) => {
-    const giveUp = (): void => reject(signal.reason);
-    signal.addEventListener("abort", giveUp);
-    Deno.connect({ hostname: host, port, signal })
-      .then((socket) => signal.aborted ? socket.close() : resolve(socket))
-      .catch(reject)
-      .finally(() => signal.removeEventListener("abort", giveUp));
-  });
-}
-
-function toTransport(socket: Deno.Conn): Transport {
-  const buffer = new Uint8Array(READ_BYTES);
-  let closed = false;
+/** This runtime's network. Throws `MqttError` if the `tls` option is wrong. */
+export function socketEnvironment(options: MqttOptions): MqttEnvironment {
+  // The client has yet to check that `options` is an object.
+  const tls = checkTls(options?.tls ?? {});
+  const dialTls: Dial = async (broker, signal, onLayer) => {
+    const { openSocket, socketTransport } = await import("./sockets/node.ts");
+    return socketTransport(await openSocket(broker, tls, signal, onLayer));
+  };
+  const dialWebSocket: Dial = async (broker, signal, onLayer) => {
+    const { openWebSocket } = await import("./sockets/websocket.ts");
+    const limit = Math.max(FRAME_BYTES, 2 * (options.maximumPacketSize ?? 0));
+    return openWebSocket(broker, tls, limit, signal, onLayer);
+  };
   return {
-    async read(): Promise<Uint8Array | null> {
-      const length = await socket.read(buffer);
-      return length === null ? null : buffer.subarray(0, length);
-    },
-    async write(bytes): Promise<void> {
-      for (let offset = 0; offset < bytes.length;) {
-        offset += await socket.write(bytes.subarray(offset));
-      }
-    },
-    close(): void {
-      if (!closed) socket.close();
-      closed = true;
+    resolve,
+    transports: {
+      mqtt: explained(dialTcp),
+      mqtts: explained(dialTls),
+      ws: explained(dialWebSocket),
+      wss: explained(dialWebSocket),
     },
   };
+}
+
+async function resolve(host: string): Promise<string[]> {
+  // A permission for one name does not cover its addresses, so under one the
+  // runtime is left to do the look-up as it connects.
+  const mayDialAny =
+    Deno.permissions.querySync({ name: "net" }).state === "granted";
+  if (isIP(host) || !mayDialAny) return [host];
+  try {
+    return (await lookup(host, { all: true })).map(({ address }) => address);
+  } catch (error) {
+    if ((error as { code?: string }).code === "ENOTFOUND") return [];
+    throw error;
+  }
 }

@@ -1,20 +1,10 @@
 import { startBroker as startAedes } from "../../cli/demo/broker.ts";
-import { MqttClient } from "../../src/mqtt/mod.ts";
 import { assert } from "../support/assert.ts";
 import { hasMosquitto, startMosquitto } from "../support/mosquitto.ts";
 import { waitFor } from "../support/wait.ts";
 import { cuttingProxy, listen } from "./support/cutting_proxy.ts";
 import { read, text } from "./support/scripted_broker.ts";
-
-const open = ({ url }, options) =>
-  new MqttClient({
-    brokers: [url],
-    backoff: { initialMs: 10, maxMs: 20 },
-    ...options,
-  });
-
-const online = (client) =>
-  waitFor("a connection", () => client.state === "connected");
+import { online, open } from "./support/transports.ts";
 
 const mosquittoTest = (name, fn) =>
   Deno.test(`Mosquitto: ${name}`, { ignore: !hasMosquitto }, fn);
@@ -143,36 +133,6 @@ brokerTest(
   },
 );
 
-mosquittoTest("its own tools agree on properties and their order", async () => {
-  await using broker = await startMosquitto();
-  await using client = open(broker);
-  const run = async (tool, args) => {
-    const all = `-V 5 -h 127.0.0.1 -p ${broker.port} ${args}`.split(" ");
-    return text((await new Deno.Command(tool, { args: all }).output()).stdout);
-  };
-  const userProperties = [["b", "1"], ["a", "2"], ["b", "3"], ["7", "4"]];
-  const properties = { userProperties, contentType: "x/y" };
-  await client.publish("out", "ours", { qos: 1, retain: true, properties });
-  assert.equal(
-    await run("mosquitto_sub", "-t out -C 1 -W 20 -F %p|%C|%P"),
-    "ours|x/y|b:1 a:2 b:3 7:4\n",
-  );
-  await client.subscribe("in");
-  const flags = userProperties.map(([k, v]) =>
-    `-D publish user-property ${k} ${v}`
-  );
-  await run("mosquitto_pub", `-t in -m theirs -q 1 ${flags.join(" ")}`);
-  assert.deepEqual((await read(client, 1))[0].properties, { userProperties });
-});
-
-mosquittoTest("a wrong password fails the call", async () => {
-  await using broker = await startMosquitto({ users: { ann: "right" } });
-  await using good = open(broker, { username: "ann", password: "right" });
-  assert.ok((await good.publish("t", "", { qos: 1 })).ok);
-  await using bad = open(broker, { username: "ann", password: "wrong" });
-  await assert.rejects(bad.publish("t", ""), { code: "access_denied" });
-});
-
 mosquittoTest("its packet limit is obeyed to the byte", async () => {
   await using broker = await startMosquitto({
     config: ["max_packet_size 100"],
@@ -182,22 +142,6 @@ mosquittoTest("its packet limit is obeyed to the byte", async () => {
     code: "packet_too_large",
   });
   assert.ok((await client.publish("t", "x".repeat(92), { qos: 1 })).ok);
-});
-
-mosquittoTest("subscriptions and queued calls outlive a restart", async () => {
-  await using broker = await startMosquitto();
-  await using client = open(broker);
-  await client.subscribe("t", { noLocal: false });
-  await broker.stop();
-  await waitFor(
-    "a failed attempt",
-    () => client.lastError?.code === "connect_failed",
-  );
-  const queued = client.publish("t", "queued", { qos: 1 });
-  await broker.start();
-  await queued;
-  assert.equal(text((await read(client, 1))[0].payload), "queued");
-  assert.equal(client.lastWarning.code, "session_expired");
 });
 
 Deno.test("a process ends by itself once its clients have stopped", async () => {

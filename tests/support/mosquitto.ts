@@ -19,7 +19,7 @@ const mosquitto = findProgram("mosquitto");
 export const hasMosquitto = mosquitto !== undefined &&
   ["mosquitto_pub", "mosquitto_sub", "mosquitto_passwd"].every(findProgram);
 
-function freePort() {
+export function freePort() {
   using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   return listener.addr.port;
 }

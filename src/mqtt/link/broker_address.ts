@@ -8,10 +8,14 @@ export interface BrokerAddress {
   readonly scheme: string;
   /** A name or an IP address, without brackets. */
   readonly host: string;
+  /** The one address of `host` to try, once it has been looked up. */
+  readonly ip?: string;
   /** The port, given or usual for the scheme. */
   readonly port: number;
-  /** The address without its credentials: safe to show. */
+  /** The address with its path, but no credentials or query: safe to show. */
   readonly label: string;
+  /** A WebSocket's `?…`, which may hold a token; else empty. */
+  readonly query: string;
   /** The user name in the URL, if any. */
   readonly username: string | undefined;
   /** The password in the URL, if any. */
@@ -25,10 +29,15 @@ const DEFAULT_PORTS = new Map([
   ["wss", 443],
 ]);
 
-/** Reads a list of `[scheme://][user:password@]host[:port]`. */
+export function usesTls({ scheme }: BrokerAddress): boolean {
+  return scheme === "mqtts" || scheme === "wss";
+}
+
+/** Reads a list of `[scheme://][user:password@]host[:port][/path]`. */
 export function parseBrokers(
   list: unknown,
   schemes: readonly string[],
+  tls?: object,
 ): BrokerAddress[] {
   // A comma before an @ in the same entry belongs to a password.
   const entries = typeof list === "string" ? list.split(/,(?![^@/]*@)/) : list;
@@ -40,7 +49,12 @@ export function parseBrokers(
       'brokers must list at least one address, such as "mqtt://127.0.0.1:1883"',
     );
   }
-  return entries.map((entry) => parseBroker(entry.trim(), schemes));
+  const brokers = entries.map((entry) => parseBroker(entry.trim(), schemes));
+  const expectsTls = Object.values(tls ?? {}).some(Boolean);
+  if (!expectsTls || brokers.some(usesTls)) return brokers;
+  throw invalidArgument(
+    "TLS settings are given, but no broker would use them; write mqtts:// or wss://",
+  );
 }
 
 function parseBroker(entry: string, schemes: readonly string[]): BrokerAddress {
@@ -55,7 +69,11 @@ function parseBroker(entry: string, schemes: readonly string[]): BrokerAddress {
     );
   }
   const port = Number(url.port || defaultPort);
-  const hasExtras = url.pathname.length > 1 || url.search || url.hash;
+  const path = url.pathname === "/" ? "" : url.pathname;
+  const rest = path + url.search;
+  // An @ there means that a password with a / or ? in it was taken for a path.
+  const hasExtras = url.hash ||
+    (scheme.startsWith("ws") ? rest.includes("@") : rest);
   if (!/^([\w.-]+|\[.+\])$/.test(url.hostname) || port === 0 || hasExtras) {
     throw badAddress(entry);
   }
@@ -63,7 +81,8 @@ function parseBroker(entry: string, schemes: readonly string[]): BrokerAddress {
     scheme,
     host: url.hostname.replace(/^\[|\]$/g, ""),
     port,
-    label: `${scheme}://${url.hostname}:${port}`,
+    label: `${scheme}://${url.hostname}:${port}${path}`,
+    query: url.search,
     username: decodeCredential(url.username, entry),
     password: decodeCredential(url.password, entry),
   };
@@ -83,6 +102,8 @@ function badAddress(entry: string): MqttError {
     .replace(/(\?|:(?!\/\/|\d*$)).*/s, "$1…");
   const hint = entry.includes("@") ? ", with credentials percent-encoded" : "";
   return invalidArgument(
-    `${quoted(shown)} is not a broker address; write mqtt://host:port${hint}`,
+    `${
+      quoted(shown)
+    } is not a broker address; write mqtt://host:port, mqtts://host:port, or ws:// or wss://host:port/path${hint}`,
   );
 }

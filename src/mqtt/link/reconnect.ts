@@ -5,8 +5,11 @@ import type { Settings } from "../options.ts";
 import { Backoff } from "./backoff.ts";
 import type { BrokerAddress } from "./broker_address.ts";
 import { type Accepted, handshake, type Identity } from "./handshake.ts";
+import { lookUp } from "./lookup.ts";
 
-/** What the client is doing. `stopped` is final. */
+const UNREACHED = ["connect_failed", "connect_timeout"];
+
+/** What the client is doing. It leaves `stopped` only on `start()`. */
 export type MqttState = "connecting" | "connected" | "waiting" | "stopped";
 
 /** How the link stands. */
@@ -46,7 +49,7 @@ export async function stayConnected(
     user.report({ state: "connecting", attempt: ++attempt, broker, lastError });
     let accepted: Accepted;
     try {
-      accepted = await handshake(address, user.identity(), settings, stop);
+      accepted = await reach(address, user, settings, stop);
     } catch (error) {
       return error as MqttError;
     }
@@ -63,15 +66,40 @@ export async function stayConnected(
     for (const address of brokers) {
       lastError = await visit(address);
       if (stop.aborted) return undefined;
+      // With properties it was a CONNACK or DISCONNECT, which has its own hook.
+      if (!lastError.properties) {
+        settings.log("transportError", { error: lastError });
+      }
       const denied = lastError.code === "access_denied";
       denialsInARow = denied && !settings.retryDenied ? denialsInARow + 1 : 0;
       if (denialsInARow === brokers.length) return lastError;
     }
     const delayMs = backoff.nextDelayMs();
     const retryAt = new Date(Date.now() + delayMs);
+    settings.log("backoff", { delayMs, attempt });
     user.report({ state: "waiting", attempt, lastError, retryAt });
     await sleep(clock, delayMs, stop);
   }
+}
+
+/** Tries each IP address of a broker, and fails with the most telling error. */
+async function reach(
+  broker: BrokerAddress,
+  user: LinkUser,
+  settings: Settings,
+  stop: AbortSignal,
+): Promise<Accepted> {
+  const failures: MqttError[] = [];
+  for (const address of await lookUp(broker, settings, stop)) {
+    try {
+      return await handshake(address, user.identity(), settings, stop);
+    } catch (error) {
+      failures.push(error as MqttError);
+    }
+  }
+  // An unreachable IPv6 address must not hide what the IPv4 one answered.
+  throw failures.find(({ code }) => !UNREACHED.includes(code)) ??
+    failures.at(-1);
 }
 
 function sleep(

@@ -1,10 +1,14 @@
 import { connect, createServer } from "node:net";
 
-/** Listens on a free loopback port. */
-export async function listen(onSocket) {
+/** Listens on a free loopback port. `sockets` holds those still open. */
+export async function listen(
+  onSocket,
+  server = createServer({ noDelay: true }),
+) {
   const sockets = new Set();
-  const server = createServer({ noDelay: true }, (socket) => {
+  server.on("connection", (socket) => {
     sockets.add(socket);
+    socket.on("error", () => {});
     socket.on("close", () => sockets.delete(socket));
     onSocket(socket);
   });
@@ -12,6 +16,7 @@ export async function listen(onSocket) {
   const { port } = server.address();
   return {
     port,
+    sockets,
     url: `mqtt://127.0.0.1:${port}`,
     async [Symbol.asyncDispose]() {
       for (const socket of sockets) socket.destroy();
@@ -20,19 +25,28 @@ export async function listen(onSocket) {
   };
 }
 
-/** Relays to `port`, cutting each connection after `budget` bytes. */
-export function cuttingProxy(port, budget) {
-  return listen((near) => {
+/**
+ * Relays to `port`, cutting each connection after `budget` bytes. A function
+ * may give each its own `{ bytes, mute }`: a muted one stays open, and silent.
+ */
+export async function cuttingProxy(port, budget) {
+  const faults = { cuts: 0, mutes: 0 };
+  const proxy = await listen((near) => {
     const far = connect({ port, host: "127.0.0.1", noDelay: true });
-    let left = budget;
+    const { bytes, mute } = budget.call?.() ?? { bytes: budget };
+    let left = bytes;
+    far.on("error", () => {});
     for (const [from, to] of [[near, far], [far, near]]) {
-      from.on("data", (bytes) => {
-        to.write(bytes.subarray(0, Math.max(left, 0)));
-        left -= bytes.length;
-        if (left <= 0) from.destroy();
+      from.on("data", (chunk) => {
+        if (left <= 0) return;
+        to.write(chunk.subarray(0, left));
+        left -= chunk.length;
+        if (left > 0) return;
+        faults[mute ? "mutes" : "cuts"]++;
+        if (!mute) from.destroy();
       });
-      from.on("error", () => {});
       from.on("close", () => to.destroy());
     }
   });
+  return Object.assign(proxy, { faults });
 }
