@@ -35,3 +35,17 @@ export function abortError(signal: AbortSignal): MqttError {
     cause: signal.reason,
   });
 }
+
+/** The outcome of `work`, or `failure` as soon as `signal` aborts. */
+export function unlessAborted<T>(
+  work: Promise<T>,
+  signal: AbortSignal | undefined,
+  failure: (signal: AbortSignal) => unknown = abortError,
+): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(failure(signal));
+    if (signal.aborted) giveUp();
+    work.then(resolve, reject).finally(onAbort(signal, giveUp));
+  });
+}

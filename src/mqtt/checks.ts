@@ -1,4 +1,5 @@
 // Callers may be plain JavaScript, and mqtt-packet encodes nonsense silently.
+import { Buffer } from "node:buffer";
 import { quoted } from "../types/error.ts";
 import { MqttError, type MqttErrorCode } from "./error.ts";
 import type { QoS } from "./packets/types.ts";
@@ -8,7 +9,6 @@ export const MAX_UINT32 = 0xffff_ffff;
 export const MAX_VARINT = 0x0fff_ffff;
 
 const FORBIDDEN = /[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u;
-const encoder = new TextEncoder();
 
 export function invalidArgument(message: string): MqttError {
   return new MqttError("invalid_argument", message);
@@ -35,8 +35,7 @@ export function checkBoolean(name: string, value: unknown): boolean {
 }
 
 export function checkQoS(name: string, value: unknown): QoS {
-  if (checkInteger(name, value, 0, 2) < 2) return value as QoS;
-  throw new MqttError("unsupported", "QoS 2 is not supported; use 0 or 1");
+  return checkInteger(name, value, 0, 2) as QoS;
 }
 
 /** An MQTT string (§1.5.4). The message never holds the text itself. */
@@ -54,7 +53,7 @@ export function checkString(
     throw new MqttError(code, `${name} holds U+${hex}, which MQTT forbids`);
   }
   const mayBeLong = value.length * 3 > MAX_UINT16;
-  if (mayBeLong && encoder.encode(value).length > MAX_UINT16) {
+  if (mayBeLong && Buffer.byteLength(value) > MAX_UINT16) {
     throw new MqttError(code, `${name} is over ${MAX_UINT16} bytes`);
   }
   return value;
@@ -69,7 +68,8 @@ export function checkBytes(
   if (typeof value === "string" && !value.isWellFormed()) {
     throw invalidArgument(`${name} holds half of a surrogate pair`);
   }
-  const bytes = typeof value === "string" ? encoder.encode(value) : value;
+  // TextEncoder takes five times as long over a short text.
+  const bytes = typeof value === "string" ? Buffer.from(value) : value;
   if (!(bytes instanceof Uint8Array)) {
     throw invalidArgument(`${name} must be a string or a Uint8Array`);
   }
@@ -86,8 +86,8 @@ export function checkKeys(
   if (typeof value !== "object" || value === null) {
     throw invalidArgument(`${name} must be an object`);
   }
-  for (const [key, given] of Object.entries(value)) {
-    if (given === undefined || known.includes(key)) continue;
+  for (const key of Object.keys(value)) {
+    if (known.includes(key) || Reflect.get(value, key) === undefined) continue;
     throw invalidArgument(
       `${quoted(key)} is not supported in ${name}; use ${known.join(", ")}`,
     );
@@ -97,4 +97,9 @@ export function checkKeys(
 export function checkSignal(value: unknown): AbortSignal | undefined {
   if (value === undefined || value instanceof AbortSignal) return value;
   throw invalidArgument("signal must be an AbortSignal");
+}
+
+export function checkFunction<T>(name: string, value: T): T {
+  if (typeof value === "function") return value;
+  throw invalidArgument(`${name} must be a function`);
 }

@@ -1,4 +1,5 @@
-import { checkBoolean, checkKeys, checkSignal } from "./checks.ts";
+import { abortError, onAbort, unlessAborted } from "./abort.ts";
+import { checkKeys, checkSignal } from "./checks.ts";
 import { MqttError } from "./error.ts";
 import {
   type LinkStatus,
@@ -11,8 +12,13 @@ import {
   type Settings,
   toSettings,
 } from "./options.ts";
-import { Reason } from "./packets/reason_codes.ts";
-import type { Connack } from "./packets/types.ts";
+import type { Connack, ReplyProperties } from "./packets/types.ts";
+import { writeProperties } from "./packets/write_properties.ts";
+import {
+  type DisconnectOptions,
+  type Farewell,
+  toFarewell,
+} from "./session/farewell.ts";
 import type { MqttMessage } from "./session/inbox.ts";
 import { type PublishOptions, PublishRequest } from "./session/publish.ts";
 import type { Acknowledgement } from "./session/request.ts";
@@ -21,12 +27,8 @@ import type {
   SubscribeOptions,
   UnsubscribeOptions,
 } from "./session/subscribe.ts";
-
-/** How a client says goodbye. */
-export interface DisconnectOptions {
-  /** Has the broker publish the Will all the same. */
-  sendWill?: boolean;
-}
+import { Filters } from "./share/filters.ts";
+import { PortHost } from "./share/port_host.ts";
 
 /**
  * The client, on whatever transports it is given. It dispatches `state` when
@@ -34,21 +36,24 @@ export interface DisconnectOptions {
  */
 export class PortableClient extends EventTarget implements AsyncDisposable {
   readonly #session: Session;
-  readonly #stop = new AbortController();
-  readonly #running: Promise<void>;
+  readonly #filters: Filters;
+  readonly #settings: Settings;
+  #stop = new AbortController();
+  #running: Promise<void> = Promise.resolve();
   #status: LinkStatus = { state: "connecting", attempt: 0 };
   #lastWarning: MqttError | undefined;
 
   /** Starts to connect. Throws `MqttError` if an option is wrong. */
   constructor(options: MqttOptions, environment: MqttEnvironment) {
     super();
-    const settings = toSettings(options, environment);
-    // Both are put off, so that no listener runs in the middle of other work.
+    const settings = this.#settings = toSettings(options, environment);
+    // Put off, so that no listener runs in the middle of other work.
     this.#session = new Session(
       settings,
       (warning) => queueMicrotask(() => this.#warn(warning)),
     );
-    this.#running = Promise.resolve().then(() => this.#run(settings));
+    this.#filters = new Filters(this.#session);
+    this.#launch();
   }
 
   /** What the client is doing. */
@@ -93,15 +98,26 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
 
   /**
    * Publishes now or once connected. Resolves when the message is written
-   * (QoS 0) or the broker has answered (QoS 1), even with a refusal.
+   * (QoS 0) or the broker has had its last word, even if that is a refusal.
    */
-  async publish(
+  publish(
     topic: string,
     payload: string | Uint8Array,
     options: PublishOptions = {},
   ): Promise<Acknowledgement> {
-    const request = new PublishRequest(topic, payload, options);
-    return await this.#session.call(request, checkSignal(options.signal));
+    // Not `async`, which would cost each message a second promise.
+    try {
+      const session = this.#session;
+      const request = new PublishRequest(
+        topic,
+        payload,
+        options,
+        session.aliases,
+      );
+      return session.call(request, checkSignal(options.signal));
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /**
@@ -112,8 +128,7 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
     filters: string | readonly string[],
     options: SubscribeOptions = {},
   ): Promise<Acknowledgement> {
-    const request = this.#session.subscriptions.add(filters, options);
-    return await this.#session.call(request, checkSignal(options.signal));
+    return await this.#filters.subscribe(this.#session.inbox, filters, options);
   }
 
   /** Resolves when the broker has answered, even with a refusal. */
@@ -121,8 +136,11 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
     filters: string | readonly string[],
     options: UnsubscribeOptions = {},
   ): Promise<Acknowledgement> {
-    const request = this.#session.subscriptions.remove(filters, options);
-    return await this.#session.call(request, checkSignal(options.signal));
+    return await this.#filters.unsubscribe(
+      this.#session.inbox,
+      filters,
+      options,
+    );
   }
 
   /**
@@ -138,20 +156,64 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
   }
 
   /**
-   * Stops for good, with a DISCONNECT if connected. Unfinished calls fail as
+   * A port to transfer to one Worker, where a `SharedMqttClient` publishes and
+   * subscribes through it on this connection. It closes when this client stops.
+   */
+  share(): MessagePort {
+    return new PortHost({
+      client: this,
+      filters: this.#filters,
+      inbox: this.#session.inbox,
+      stop: this.#stop.signal,
+    }).farPort;
+  }
+
+  /** Resolves once every call made so far has ended, whichever way. */
+  async drain(options: { signal?: AbortSignal } = {}): Promise<void> {
+    checkKeys("drain options", options, ["signal"]);
+    await this.#session.drain(checkSignal(options.signal));
+  }
+
+  /**
+   * Runs the authenticator again, while traffic goes on. Resolves on success.
+   * A failure ends the connection, and is thrown here.
+   */
+  async reauthenticate(
+    options: { properties?: ReplyProperties; signal?: AbortSignal } = {},
+  ): Promise<void> {
+    checkKeys("reauthenticate options", options, ["properties", "signal"]);
+    const properties = writeProperties("auth", options.properties);
+    const signal = checkSignal(options.signal);
+    if (signal?.aborted) throw abortError(signal);
+    await unlessAborted(this.#session.reauthenticate(properties), signal);
+  }
+
+  /**
+   * Stops, with a DISCONNECT if connected. Unfinished calls fail as
    * `aborted`. Resolves once no socket or timer is left.
    */
   async disconnect(options: DisconnectOptions = {}): Promise<void> {
-    checkKeys("disconnect options", options, ["sendWill"]);
-    const sendWill = checkBoolean("sendWill", options.sendWill ?? false);
-    this.#halt(
-      new MqttError("aborted", "the client was disconnected"),
-      sendWill ? Reason.disconnectWithWill : Reason.normal,
-    );
-    await this.#running;
+    const farewell = toFarewell(options, this.#settings.sessionExpiry);
+    const signal = checkSignal(options.signal);
+    const running = this.#running;
+    const error = new MqttError("aborted", "the client was disconnected");
+    this.#halt(error, signal?.aborted ? undefined : farewell);
+    const unwatch = signal && onAbort(signal, () => this.#session.close(error));
+    await running;
+    unwatch?.();
   }
 
-  /** Stops for good and at once. The broker publishes the Will. */
+  /** Starts a stopped client again, with its subscriptions. Else does nothing. */
+  start(): void {
+    if (!this.#stop.signal.aborted) return;
+    this.#stop = new AbortController();
+    this.#status = { state: "connecting", attempt: 0 };
+    this.#session.reopen();
+    this.#filters.dropUnheld();
+    this.#launch();
+  }
+
+  /** Stops at once. The broker publishes the Will. */
   cancel(): void {
     this.#halt(new MqttError("aborted", "the client was cancelled"));
   }
@@ -161,22 +223,25 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
     return this.disconnect();
   }
 
-  async #run(settings: Settings): Promise<void> {
+  /** Connects once an earlier run has closed its connection. */
+  #launch(): void {
     const { signal } = this.#stop;
-    const denial = await stayConnected(
-      {
-        identity: () => this.#session.identity(),
-        serve: (accepted) => this.#session.serve(accepted),
-        report: (status) => signal.aborted || this.#show(status),
-      },
-      settings,
-      signal,
-    );
-    if (denial) this.#halt(denial);
+    this.#running = this.#running.then(async () => {
+      const denial = await stayConnected(
+        {
+          identity: () => this.#session.identity(),
+          serve: (accepted) => this.#session.serve(accepted, signal),
+          report: (status) => signal.aborted || this.#show(status),
+        },
+        this.#settings,
+        signal,
+      );
+      if (denial && !signal.aborted) this.#halt(denial);
+    });
   }
 
-  #halt(error: MqttError, reasonCode?: number): void {
-    this.#session.stop(error, reasonCode);
+  #halt(error: MqttError, farewell?: Farewell): void {
+    this.#session.stop(error, farewell);
     if (this.#stop.signal.aborted) return;
     this.#stop.abort(error);
     const lastError = error.code === "aborted" ? this.lastError : error;
@@ -190,6 +255,7 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
 
   #warn(warning: MqttError): void {
     this.#lastWarning = warning;
+    this.#settings.log("drop", { error: warning });
     this.dispatchEvent(new Event("warning"));
   }
 }

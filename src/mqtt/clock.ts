@@ -37,8 +37,9 @@ export class Watchdog {
 
   /** Starts to watch, unless it already does or there is no deadline. */
   arm(): void {
+    if (this.#cancel) return;
     const deadline = this.#deadline();
-    if (this.#cancel || deadline === undefined) return;
+    if (deadline === undefined) return;
     const delayMs = Math.max(0, Math.ceil(deadline - this.#clock.now()));
     this.#cancel = this.#clock.after(delayMs, () => {
       this.#cancel = undefined;

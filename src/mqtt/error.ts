@@ -1,3 +1,5 @@
+import type { ReplyProperties } from "./packets/types.ts";
+
 /** Why a call or a connection failed. Programs may rely on these names. */
 export type MqttErrorCode =
   // The call is wrong, whatever the broker.
@@ -8,18 +10,24 @@ export type MqttErrorCode =
   | "packet_too_large"
   | "qos_not_supported"
   | "retain_not_available"
+  | "topic_alias_maximum_reached"
   | "wildcard_subscription_not_available"
   | "subscription_identifier_not_available"
   | "shared_subscription_not_available"
   // The call was given up.
   | "queue_full"
   | "message_expired"
+  | "not_connected"
   | "aborted"
   // Why there is no connection.
+  | "lookup_failed"
+  | "tls_failed"
+  | "websocket_failed"
   | "connect_failed"
   | "connect_timeout"
   | "connection_refused"
   | "access_denied"
+  | "authentication_failed"
   | "connection_lost"
   | "server_disconnect"
   | "keep_alive_timeout"
@@ -37,6 +45,8 @@ export interface MqttErrorDetails {
   reasonCode?: number;
   /** Another broker, which this one points to. */
   serverReference?: string;
+  /** Those of the CONNACK or DISCONNECT by which the broker said no. */
+  properties?: ReplyProperties;
   /** The failure underneath. */
   cause?: unknown;
 }
@@ -51,6 +61,8 @@ export class MqttError extends Error {
   readonly reasonCode: number | undefined;
   /** Another broker, which this one points to. It is not followed. */
   readonly serverReference: string | undefined;
+  /** Those of the CONNACK or DISCONNECT by which the broker said no. */
+  readonly properties: ReplyProperties | undefined;
 
   /** Makes an error from a lower-case message with no full stop. */
   constructor(
@@ -63,6 +75,7 @@ export class MqttError extends Error {
     this.code = code;
     this.reasonCode = details.reasonCode;
     this.serverReference = details.serverReference;
+    this.properties = details.properties;
   }
 }
 

@@ -10,7 +10,7 @@
  *
  * @module
  */
-import { dialTcp } from "../platform/sockets.ts";
+import { socketEnvironment } from "../platform/sockets.ts";
 import { PortableClient } from "./client.ts";
 import type { MqttOptions } from "./options.ts";
 
@@ -18,29 +18,48 @@ import type { MqttOptions } from "./options.ts";
 export class MqttClient extends PortableClient {
   /** Starts to connect. Throws `MqttError` if an option is wrong. */
   constructor(options: MqttOptions) {
-    super(options, { transports: { mqtt: dialTcp } });
+    super(options, socketEnvironment(options));
   }
 }
 
-export type { DisconnectOptions } from "./client.ts";
 export { MqttError, type MqttErrorCode } from "./error.ts";
+export type {
+  Authenticator,
+  AuthStep,
+  Credentials,
+  CredentialsSource,
+} from "./link/authentication.ts";
 export type { BackoffOptions } from "./link/backoff.ts";
 export type { MqttState } from "./link/reconnect.ts";
+export type { MqttLogger } from "./logger.ts";
+export type { TlsOptions } from "./link/transport.ts";
 export type { MqttOptions, Will } from "./options.ts";
+export { describeReason, ReasonCode } from "./packets/reason_codes.ts";
 export type {
+  AuthProperties,
   Connack,
   ConnackProperties,
+  ConnectProperties,
+  ContentProperties,
+  DisconnectProperties,
   MessageProperties,
   PublishProperties,
   QoS,
   ReplyProperties,
+  ServerDisconnectProperties,
+  SubscribeProperties,
+  UnsubscribeProperties,
   UserProperties,
   WillProperties,
 } from "./packets/types.ts";
+export type { DisconnectOptions } from "./session/farewell.ts";
 export type { MqttMessage } from "./session/inbox.ts";
 export type { PublishOptions } from "./session/publish.ts";
+export type { AckOptions } from "./session/receipts.ts";
 export type { Acknowledgement } from "./session/request.ts";
 export type {
   SubscribeOptions,
   UnsubscribeOptions,
 } from "./session/subscribe.ts";
+export { type LogLevel, stockLogger } from "./stock_logger.ts";
+export { SharedMqttClient } from "./share/shared_client.ts";

@@ -1,7 +1,6 @@
-import { Buffer } from "node:buffer";
 import {
   checkBoolean,
-  checkBytes,
+  checkFunction,
   checkInteger,
   checkKeys,
   checkString,
@@ -9,12 +8,25 @@ import {
   MAX_UINT32,
 } from "./checks.ts";
 import { type Clock, systemClock } from "./clock.ts";
+import {
+  type Authenticator,
+  checkAuthenticator,
+  checkCredentials,
+  type CheckedCredentials,
+  type CredentialsSource,
+} from "./link/authentication.ts";
 import type { BackoffOptions } from "./link/backoff.ts";
 import { type BrokerAddress, parseBrokers } from "./link/broker_address.ts";
-import type { Dial } from "./link/transport.ts";
+import type { Dial, Resolve, TlsOptions } from "./link/transport.ts";
+import { type Log, type MqttLogger, toLog } from "./logger.ts";
 import { MAX_PACKET_SIZE } from "./packets/encode.ts";
 import { type MessageFields, messageFields } from "./packets/message_fields.ts";
-import type { QoS, WillProperties } from "./packets/types.ts";
+import type {
+  ConnectProperties,
+  QoS,
+  WillProperties,
+} from "./packets/types.ts";
+import { writeProperties } from "./packets/write_properties.ts";
 
 /** A message that the broker publishes if the client vanishes. */
 export interface Will {
@@ -32,21 +44,31 @@ export interface Will {
 
 /** How a client connects. Only `brokers` is needed. */
 export interface MqttOptions {
-  /** `mqtt://[user:password@]host[:port]`, tried in turn. */
+  /** `mqtt://`, `mqtts://`, `ws://` or `wss://` addresses, tried in turn. */
   brokers: string | readonly string[];
+  /** An own CA or a client certificate, for `mqtts://` and `wss://`. */
+  tls?: TlsOptions;
   /** Names the session. If absent, the broker assigns one. */
   clientId?: string;
   /** For brokers whose address holds none. */
   username?: string;
   /** For brokers whose address holds none. */
   password?: string | Uint8Array;
+  /** Asked before each attempt. What it gives replaces the two above. */
+  credentials?: CredentialsSource;
+  /** Runs enhanced authentication on each connection. */
+  authenticator?: Authenticator;
+  /** What else the CONNECT carries. */
+  properties?: ConnectProperties;
+  /** Hooks, such as those of `stockLogger()`. Without any, nothing is printed. */
+  logger?: MqttLogger;
   /** Published by the broker if the client vanishes. */
   will?: Will;
   /** Seconds between pings; 0 for none. 60 by default. */
   keepAlive?: number;
   /** Seconds the broker keeps the session while offline. 0 by default. */
   sessionExpiry?: number;
-  /** Discards, on the first connection, a session left from before. */
+  /** True discards a session left from before; false takes it over. */
   cleanStart?: boolean;
   /** Keeps trying when every broker has denied access. */
   retryDenied?: boolean;
@@ -56,11 +78,15 @@ export interface MqttOptions {
   maximumPacketSize?: number;
   /** How many received messages may be unacknowledged. 8,192 by default. */
   receiveMaximum?: number;
+  /** How many topic aliases the broker may use. 0 by default. */
+  topicAliasMaximum?: number;
   /** Room for calls that are not complete. 128 MiB by default. */
   maxQueuedBytes?: number;
   /** Room for unread messages, beyond which reading pauses. 16 MiB by default. */
   maxInboxBytes?: number;
-  /** Time for one attempt, from name lookup to CONNACK. 5,000 by default. */
+  /** Time to look a host up. 5,000 by default. */
+  lookupTimeoutMs?: number;
+  /** Time for each of its addresses, up to CONNACK. 5,000 by default. */
   connectTimeoutMs?: number;
   /** Time for an acknowledgement, before reconnecting. 20,000 by default. */
   replyTimeoutMs?: number;
@@ -74,6 +100,8 @@ export interface MqttOptions {
 export interface MqttEnvironment {
   /** How to reach a broker, by URL scheme. */
   transports: Readonly<Record<string, Dial>>;
+  /** By default, a host is its own one address. */
+  resolve?: Resolve;
   /** Real time by default. */
   clock?: Clock;
   /** Numbers from 0 up to 1, for jitter. `Math.random` by default. */
@@ -90,8 +118,10 @@ const NUMBERS = {
   sessionExpiry: [0, 0, MAX_UINT32],
   maximumPacketSize: [65_536, 1, MAX_PACKET_SIZE],
   receiveMaximum: [8192, 1, MAX_UINT16],
+  topicAliasMaximum: [0, 0, MAX_UINT16],
   maxQueuedBytes: [128 * MIB, 1, Number.MAX_SAFE_INTEGER],
   maxInboxBytes: [16 * MIB, 1, Number.MAX_SAFE_INTEGER],
+  lookupTimeoutMs: [5000, 1, DAY_MS],
   connectTimeoutMs: [5000, 1, DAY_MS],
   replyTimeoutMs: [20_000, 1, DAY_MS],
   disconnectTimeoutMs: [5000, 1, DAY_MS],
@@ -106,9 +136,14 @@ const BACKOFF = {
 
 const OPTION_NAMES = [
   "brokers",
+  "tls",
   "clientId",
   "username",
   "password",
+  "credentials",
+  "authenticator",
+  "properties",
+  "logger",
   "will",
   "cleanStart",
   "retryDenied",
@@ -119,13 +154,18 @@ const OPTION_NAMES = [
 
 /** The options, checked and with their defaults. */
 export interface Settings
-  extends Required<MqttEnvironment>, Record<keyof typeof NUMBERS, number> {
+  extends
+    Required<MqttEnvironment>,
+    CheckedCredentials,
+    Record<keyof typeof NUMBERS, number> {
   brokers: readonly BrokerAddress[];
   clientId: string;
-  username: string | undefined;
-  password: Uint8Array | undefined;
+  credentials: CredentialsSource | undefined;
+  authenticator: Authenticator | undefined;
+  properties: object;
+  log: Log;
   will: MessageFields | undefined;
-  cleanStart: boolean;
+  cleanStart: boolean | undefined;
   retryDenied: boolean;
   manualAck: boolean;
   backoff: Required<BackoffOptions>;
@@ -133,25 +173,37 @@ export interface Settings
 
 export function toSettings(
   options: MqttOptions,
-  { transports, clock = systemClock, random = Math.random }: MqttEnvironment,
+  { transports, resolve, clock = systemClock, random = Math.random }:
+    MqttEnvironment,
 ): Settings {
   checkKeys("the options", options, OPTION_NAMES);
-  const { username, password, will, backoff = {} } = options;
+  const { credentials, authenticator, cleanStart, will, backoff = {} } =
+    options;
   checkKeys("backoff", backoff, Object.keys(BACKOFF));
   return {
     transports,
+    resolve: resolve ?? ((host) => Promise.resolve([host])),
     clock,
     random,
-    brokers: parseBrokers(options.brokers, Object.keys(transports)),
+    brokers: parseBrokers(
+      options.brokers,
+      Object.keys(transports),
+      options.tls,
+    ),
     clientId: checkString("clientId", options.clientId ?? ""),
-    username: username === undefined
+    ...checkCredentials(options),
+    credentials: credentials === undefined
       ? undefined
-      : checkString("username", username),
-    password: password === undefined
+      : checkFunction("credentials", credentials),
+    authenticator: authenticator === undefined
       ? undefined
-      : new Uint8Array(checkBytes("password", password, MAX_UINT16)),
+      : checkAuthenticator(authenticator),
+    properties: writeProperties("connect", options.properties),
+    log: toLog(options.logger),
     will: will === undefined ? undefined : willFields(will),
-    cleanStart: checkBoolean("cleanStart", options.cleanStart ?? false),
+    cleanStart: cleanStart === undefined
+      ? undefined
+      : checkBoolean("cleanStart", cleanStart),
     retryDenied: checkBoolean("retryDenied", options.retryDenied ?? false),
     manualAck: checkBoolean("manualAck", options.manualAck ?? false),
     backoff: readNumbers(BACKOFF, backoff),
@@ -168,7 +220,7 @@ function willFields(will: Will): MessageFields {
     will,
     MAX_UINT16,
   );
-  return { ...fields, payload: Buffer.from(fields.payload) };
+  return { ...fields, payload: new Uint8Array(fields.payload) };
 }
 
 function readNumbers<Name extends string>(

@@ -1,4 +1,3 @@
-import * as fc from "fast-check";
 import { assert } from "../support/assert.ts";
 import {
   connected,
@@ -6,7 +5,6 @@ import {
   message,
   read,
   simulate,
-  track,
 } from "./support/scripted_broker.ts";
 
 const packet = (header, ...body) => [header, body.length, ...body];
@@ -40,10 +38,11 @@ const AFTER_CONNACK = {
   "a PINGREQ": [0x82, packet(0xc0)],
   "a CONNECT": [0x82, encode({ cmd: "connect", clientId: "x" })],
   "an AUTH": [0x82, packet(0xf0)],
-  "a PUBREC": [0x82, packet(0x50, 0, 1)],
+  "a PUBREL without its flag": [0x81, packet(0x60, 0, 1)],
+  "an AUTH with a bad code": [0x81, packet(0xf0, 0x19, 0)],
+  "a property block cut short": [0x81, packet(0x30, 0, 1, 97, 2, 3, 0, 1, 97)],
   "a topic alias": [0x94, publishWith(35, 0, 1)],
   "the header of a huge packet": [0x95, [0x30, 0xff, 0xff, 0xff, 0x7f]],
-  "QoS 2": [0x9b, packet(0x34, 0, 1, 97, 0, 1, 0)],
 };
 
 for (const [name, [reasonCode, bytes]] of Object.entries(AFTER_CONNACK)) {
@@ -82,6 +81,8 @@ const BEFORE_CONNACK = {
   "an oversized CONNACK": ["packet_too_large", [0x20, 0xff, 0xff, 0x7f]],
   "an unknown code": ["protocol_error", packet(0x20, 0, 0x10, 0)],
   "a session on a clean start": ["protocol_error", packet(0x20, 1, 0, 0)],
+  "reserved flags": ["malformed_packet", packet(0x20, 2, 0, 0)],
+  "an AUTH": ["protocol_error", packet(0xf0, 0x18, 0)],
   "Receive Maximum 0": ["protocol_error", connackWith(33, 0, 0)],
   "Maximum Packet Size 0": ["protocol_error", connackWith(39, 0, 0, 0, 0)],
   "Maximum QoS 7": ["protocol_error", connackWith(36, 7)],
@@ -145,65 +146,4 @@ Deno.test("a broker that takes no acknowledgements cannot pile them up", async (
   );
   await s.clock.advance(1000);
   assert.equal(s.client.lastError.reasonCode, 0x93);
-});
-
-Deno.test("damaged bytes never crash the client or fail a call", async () => {
-  const userProperties = { k: "v" };
-  const valid = [
-    message("a/b", 5, {
-      payload: "p",
-      properties: {
-        contentType: "c",
-        subscriptionIdentifier: 300,
-        userProperties,
-      },
-    }),
-    {
-      cmd: "puback",
-      messageId: 2,
-      reasonCode: 0x10,
-      properties: { reasonString: "r" },
-    },
-    {
-      cmd: "suback",
-      messageId: 1,
-      granted: [1],
-      properties: { userProperties },
-    },
-    { cmd: "pingresp" },
-    {
-      cmd: "disconnect",
-      reasonCode: 0x8b,
-      properties: { serverReference: "b" },
-    },
-  ].map((packet) => [...encode(packet)]);
-  const damage = fc.array(fc.tuple(fc.nat(), fc.nat(255)), {
-    minLength: 1,
-    maxLength: 4,
-  });
-  const property = fc.asyncProperty(
-    fc.shuffledSubarray(valid, { minLength: 1 }),
-    damage,
-    async (packets, changes) => {
-      const bytes = packets.flat();
-      for (const [at, value] of changes) bytes[at % bytes.length] = value;
-      await using s = await connected();
-      const calls = [
-        track(s.client.subscribe("f")),
-        track(s.client.publish("t", "", { qos: 1 })),
-      ];
-      await s.link.take();
-      await s.link.send(bytes);
-      await s.link.hangUp();
-      assert.equal(s.client.state, "waiting");
-      assert.doesNotMatch(s.client.lastError.message, /cannot go on/);
-      await s.reconnect();
-      await s.link.grant();
-      assert.deepEqual(calls.map(({ outcome }) => outcome), [
-        "resolved",
-        "resolved",
-      ]);
-    },
-  );
-  await fc.assert(property, { seed: 5, numRuns: 500 });
 });

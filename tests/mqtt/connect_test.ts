@@ -115,7 +115,7 @@ Deno.test("brokers are tried in turn, with a wait only after the last", async ()
   assert.ok(s.links[1].closed, "a link with no CONNACK is closed");
 });
 
-Deno.test("only a connection that lasts restarts the backoff", async () => {
+Deno.test("shipped bug: two clients with one id do not evict each other without backoff", async () => {
   await using s = await connected();
   const waitAfter = async (lastingMs) => {
     await s.clock.advance(lastingMs);
@@ -157,7 +157,7 @@ for (const reasonCode of [0x86, 0x87, 0x8a, 0x8c]) {
   });
 }
 
-Deno.test("other refusals, and denials that are not final, are retried", async () => {
+Deno.test("shipped bug: a refusing CONNACK is retried, unless it is a final denial", async () => {
   const cases = [
     [{}, 0x88, "connection_refused"],
     [{}, 0x01, "connection_refused"],
@@ -187,4 +187,22 @@ Deno.test("a server reference is reported and not followed", async () => {
   assert.match(s.client.lastError.message, /server moved \("moved\\nhouse"\)$/);
   await s.clock.advance(1000);
   assert.equal(s.link.host, "a");
+});
+
+Deno.test("a session that the client knows nothing of is left, unless it was asked for", async () => {
+  await using s = await simulate();
+  await s.link.connack({ sessionPresent: true });
+  assert.deepEqual([s.link.closed, s.client.lastError.code], [
+    true,
+    "protocol_error",
+  ]);
+  assert.equal((await s.reconnect({ sessionPresent: false })).clean, true);
+  assert.equal((await s.reconnect()).clean, false);
+  assert.equal(s.client.state, "connected");
+
+  for (const options of [{ sessionExpiry: 1 }, { cleanStart: false }]) {
+    await using asked = await simulate(options);
+    await asked.link.connack({ sessionPresent: true });
+    assert.equal(asked.client.state, "connected");
+  }
 });

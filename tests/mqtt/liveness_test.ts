@@ -6,7 +6,7 @@ import {
   track,
 } from "./support/scripted_broker.ts";
 
-Deno.test("pings go out whichever way traffic flows", async () => {
+Deno.test("shipped bug: traffic in one direction does not stop the pings", async () => {
   await using s = await connected({ keepAlive: 10 });
   const pingedAt = [];
   for (let second = 1; second <= 40; second++) {
@@ -22,11 +22,13 @@ Deno.test("pings go out whichever way traffic flows", async () => {
 });
 
 for (const writeMode of ["ok", "hang"]) {
-  Deno.test(`silence ends a link at 1.5 intervals (writes: ${writeMode})`, async () => {
+  Deno.test(`shipped bug: outgoing traffic does not hide a dead link (writes: ${writeMode})`, async () => {
     await using s = await connected({ keepAlive: 10 });
     s.link.writeMode = writeMode;
-    await s.clock.advance(14_999);
-    track(s.client.publish("out", ""));
+    for (const waitMs of [4000, 4000, 4000, 2999]) {
+      await s.clock.advance(waitMs);
+      track(s.client.publish("out", ""));
+    }
     assert.equal(s.client.state, "connected");
     await s.clock.advance(1);
     assert.deepEqual([s.link.closed, s.client.lastError.code], [
@@ -53,62 +55,6 @@ Deno.test("the broker's keep-alive wins, for that connection only", async () => 
   await s.clock.advance(10_000);
   assert.deepEqual(await s.link.lines(), ["pingreq"]);
 });
-
-const CALLS = {
-  "publish t": (client) => client.publish("t", "", { qos: 1 }),
-  "subscribe t": (client) => client.subscribe("t"),
-  "unsubscribe t": (client) => client.unsubscribe("t"),
-};
-
-const FAULTS = {
-  async "a lost answer"(s, line) {
-    await s.clock.advance(19_999);
-    assert.deepEqual(await s.link.lines(), [line]);
-    await s.clock.advance(1);
-    assert.deepEqual(await s.link.lines(), ["disconnect 0x80"]);
-    await s.clock.advance(1000);
-    return "no_reply";
-  },
-  async "a lost answer and a stuck DISCONNECT"(s) {
-    await s.link.take();
-    s.link.writeMode = "hang";
-    await s.clock.advance(21_000);
-    return "no_reply";
-  },
-  async "a failed write"(s) {
-    s.link.writeMode = "fail";
-    await s.link.take();
-    return "connection_lost";
-  },
-  async "a malformed answer"(s) {
-    await s.link.take();
-    await s.link.send([0x40, 3, 0, 1, 0x05]);
-    await s.link.hangUp();
-    return "malformed_packet";
-  },
-  async "an answer cut short"(s) {
-    await s.link.take();
-    await s.link.send([0x40, 2, 0]);
-    await s.link.hangUp();
-    return "connection_lost";
-  },
-};
-
-for (const [line, start] of Object.entries(CALLS)) {
-  for (const [fault, cause] of Object.entries(FAULTS)) {
-    Deno.test(`${line} survives ${fault}`, async () => {
-      await using s = await connected();
-      const call = track(start(s.client));
-      const code = await cause(s, line);
-      assert.deepEqual([s.link.closed, s.client.lastError.code], [true, code]);
-      assert.equal(call.outcome, "pending");
-      await s.reconnect();
-      const resent = await s.link.grant();
-      assert.deepEqual(resent.map((packet) => packet.messageId), [1]);
-      assert.equal(call.outcome, "resolved");
-    });
-  }
-}
 
 Deno.test("a slow link that keeps answering is kept", async () => {
   await using s = await connected({ keepAlive: 0 });

@@ -88,7 +88,7 @@ Deno.test("Receive Maximum holds back only QoS 1, afresh on each connection", as
   }
 });
 
-Deno.test("a resend is one copy, after subscriptions, and new to a new session", async () => {
+Deno.test("shipped bug: a stored message is sent once, however many attempts failed", async () => {
   await using s = await connected();
   track(s.client.publish("old", "", qos1));
   await s.link.take();
@@ -135,8 +135,10 @@ Deno.test("the backlog may outnumber the packet identifiers", async () => {
   assert.deepEqual((await s.link.take()).map(({ messageId }) => messageId), [
     8,
   ]);
+  // Handlers first: Deno takes quadratic time over rejections that have none.
+  const settled = Promise.allSettled(calls);
   s.client.cancel();
-  const outcomes = await Promise.allSettled(calls);
+  const outcomes = await settled;
   assert.equal(outcomes.findIndex(({ status }) => status === "fulfilled"), 7);
 });
 
@@ -144,6 +146,10 @@ const LIMITS = {
   packet_too_large: [
     { maximumPacketSize: 50 },
     (c) => c.publish("t", "x".repeat(43), qos1),
+  ],
+  topic_alias_maximum_reached: [
+    { topicAliasMaximum: 1 },
+    (c) => c.publish("t", "", { properties: { topicAlias: 2 } }),
   ],
   qos_not_supported: [{ maximumQoS: 0 }, (c) => c.publish("t", "", qos1)],
   retain_not_available: [
@@ -174,6 +180,42 @@ for (const [code, [properties, start]] of Object.entries(LIMITS)) {
     assert.deepEqual(await s.link.lines(), ["publish t"]);
   });
 }
+
+Deno.test("shipped bug: a message queued before CONNACK obeys the size limit and blocks none", async () => {
+  for (const qos of [0, 1, 2]) {
+    await using s = await simulate();
+    const large = track(s.client.publish("large", "x".repeat(100), { qos }));
+    track(s.client.publish("small", "", { qos }));
+    await s.link.connack({
+      properties: { maximumPacketSize: 100, receiveMaximum: 1 },
+    });
+    assert.deepEqual([large.outcome, await s.link.lines()], [
+      "packet_too_large",
+      ["publish small"],
+    ]);
+  }
+});
+
+Deno.test("a PUBLISH is whole at every size of its length field", async () => {
+  await using s = await connected();
+  for (const bodySize of [127, 128, 16_383, 16_384, 2_097_151, 2_097_152]) {
+    for (const qos of [0, 1]) {
+      const payload = "x".repeat(bodySize - 5 - 2 * qos);
+      track(s.client.publish("é", payload, { qos, retain: qos === 0 }));
+      const [sent] = await s.link.take();
+      assert.deepEqual(
+        [
+          sent.length,
+          sent.topic,
+          sent.qos,
+          sent.retain,
+          text(sent.payload) === payload,
+        ],
+        [bodySize, "é", qos, qos === 0, true],
+      );
+    }
+  }
+});
 
 Deno.test("a full queue refuses new calls and keeps the old", async () => {
   await using s = await simulate({ maxQueuedBytes: 25_000 });

@@ -1,6 +1,7 @@
 import { assert } from "../support/assert.ts";
 import {
   connected,
+  grantFor,
   message,
   read,
   simulate,
@@ -105,6 +106,100 @@ Deno.test("a cancel at any instant of the handshake is clean", async () => {
       "stopped",
       true,
       0,
+    ]);
+  }
+});
+
+Deno.test("an aborted disconnect closes at once", async () => {
+  await using s = await connected();
+  s.link.writeMode = "hang";
+  const controller = new AbortController();
+  const done = track(s.client.disconnect({ signal: controller.signal }));
+  await s.link.take();
+  controller.abort();
+  await s.link.take();
+  assert.deepEqual([done.outcome, s.link.closed, s.clock.pendingTimers], [
+    "resolved",
+    true,
+    0,
+  ]);
+});
+
+Deno.test("a drain waits for the calls before it, across connections", async () => {
+  await using s = await connected();
+  await s.client.drain();
+  const calls = [
+    track(s.client.publish("t", "", { qos: 2 })),
+    track(s.client.subscribe("f")),
+  ];
+  const controller = new AbortController();
+  const [drain, givenUp] = [{}, { signal: controller.signal }].map((options) =>
+    track(s.client.drain(options))
+  );
+  controller.abort();
+  await s.reconnect();
+  await s.link.grant();
+  assert.deepEqual([drain.outcome, givenUp.outcome], ["pending", "aborted"]);
+  const release = await s.link.take();
+  track(s.client.publish("later", "", { qos: 1 }));
+  await s.link.send(...release.map(grantFor));
+  assert.ok([drain, ...calls].every(({ outcome }) => outcome === "resolved"));
+  const cut = track(s.client.drain());
+  s.client.cancel();
+  await s.link.take();
+  assert.equal(cut.outcome, "aborted");
+});
+
+Deno.test("a stopped client starts again, once its last connection is closed", async () => {
+  await using s = await connected();
+  track(s.client.subscribe("f"));
+  await s.link.grant();
+  const done = track(s.client.disconnect());
+  s.client.start();
+  s.client.start();
+  const call = track(s.client.publish("t", ""));
+  assert.deepEqual([await s.link.lines(), s.links.length], [
+    ["disconnect 0x0"],
+    1,
+  ]);
+  await s.link.hangUp();
+  await s.link.connack();
+  assert.deepEqual(await s.link.lines(), ["subscribe f", "publish t"]);
+  assert.deepEqual([done.outcome, call.outcome, s.links.length], [
+    "resolved",
+    "resolved",
+    2,
+  ]);
+  await s.link.send(message("again"));
+  assert.equal((await read(s.client, 1))[0].topic, "again");
+});
+
+Deno.test("a client that was denied starts again", async () => {
+  await using s = await simulate();
+  await s.link.connack({ reasonCode: 0x86 });
+  s.client.start();
+  await s.clock.advance(0);
+  await s.link.connack();
+  assert.deepEqual(s.states, [
+    "connecting",
+    "stopped",
+    "connecting",
+    "connected",
+  ]);
+});
+
+Deno.test("a restart at any instant of the handshake leaves one link", async () => {
+  for (let ticks = 0; ticks < 30; ticks++) {
+    await using s = await simulate();
+    s.link.send({ cmd: "connack", reasonCode: 0 });
+    for (let tick = 0; tick < ticks; tick++) await null;
+    s.client.cancel();
+    s.client.start();
+    await s.clock.advance(0);
+    await s.link.connack();
+    assert.deepEqual([s.client.state, s.links.map(({ closed }) => closed)], [
+      "connected",
+      [true, false],
     ]);
   }
 });

@@ -14,8 +14,8 @@ Deno.test("subscription defaults, and a shared filter's own", async () => {
   await using s = await connected();
   track(s.client.subscribe(["a", "$share/g/a", "a"]));
   assert.deepEqual((await s.link.take())[0].subscriptions, [
-    { topic: "a", qos: 1, nl: true, rap: true, rh: 1 },
-    { topic: "$share/g/a", qos: 1, nl: false, rap: true, rh: 1 },
+    { topic: "a", qos: 2, nl: true, rap: true, rh: 1 },
+    { topic: "$share/g/a", qos: 2, nl: false, rap: true, rh: 1 },
   ]);
 });
 
@@ -93,5 +93,18 @@ Deno.test("a SUBACK with the wrong count is malformed, and fails no call", async
   assert.deepEqual(await s.link.lines(), ["disconnect 0x81"]);
   await s.reconnect();
   await s.link.grant();
-  assert.deepEqual(call.value.reasonCodes, [1, 1]);
+  assert.deepEqual(call.value.reasonCodes, [2, 2]);
+});
+
+Deno.test("shipped bug: subscriptions come back after the broker restarts", async () => {
+  await using s = await subscribed(["a", "b"]);
+  await s.link.hangUp();
+  track(s.client.publish("a", ""));
+  await s.reconnect(FORGOTTEN);
+  assert.deepEqual(await s.link.lines(), [
+    "subscribe a",
+    "subscribe b",
+    "publish a",
+  ]);
+  assert.deepEqual(s.warnings, ["session_expired"]);
 });

@@ -57,6 +57,22 @@ Deno.test("a wrong option is refused by name", async () => {
     ],
     [{ sessionExpiry: NaN }, "invalid_argument", /sessionExpiry/],
     [{ backoff: { initialMs: 0 } }, "invalid_argument", /initialMs/],
+    [
+      { credentials: "secret" },
+      "invalid_argument",
+      /credentials must be a function/,
+    ],
+    [
+      { authenticator: { method: "m" } },
+      "invalid_argument",
+      /authenticator.authenticate/,
+    ],
+    [{ logger: { drop: true } }, "invalid_argument", /logger.drop/],
+    [
+      { properties: { contentType: "t" } },
+      "malformed_packet",
+      /connect properties/,
+    ],
     [{ clientId: 7 }, "invalid_argument", /clientId/],
     [{ manualAck: "yes" }, "invalid_argument", /manualAck/],
     [{ will: { topic: "a/#", payload: "" } }, "invalid_topic", /Will's topic/],
@@ -109,7 +125,7 @@ Deno.test("a wrong call is refused, and nothing is written", async () => {
         .flatMap((
           filter,
         ) => [client.subscribe(filter), client.unsubscribe(filter)]),
-      withProperties({ responseTopic: "a/#" }),
+      client.publish("", "", { properties: { topicAlias: 1 } }),
     ],
     invalid_argument: [
       client.publish("t", { not: "bytes" }),
@@ -118,21 +134,24 @@ Deno.test("a wrong call is refused, and nothing is written", async () => {
       client.publish("t", "", { qos: 3 }),
       client.publish("t", "", { retained: true }),
       client.publish("t", "", { signal: 1000 }),
+      client.subscribe("$share/g/a", { noLocal: true }),
+      client.subscribe("a", { retainHandling: 3 }),
+      client.drain({ timeout: 1 }),
+      client.disconnect({ properties: { sessionExpiryInterval: 1 } }),
+    ],
+    malformed_packet: [
+      withProperties({ responseTopic: "a/#" }),
       withProperties({ messageExpiryInterval: 1.5 }),
       withProperties({ contentType: "a\nb" }),
       withProperties({ correlationData: new Uint8Array(65_536) }),
       withProperties({ userProperties: { a: "b" } }),
       withProperties({ userProperties: [["a", 1]] }),
       withProperties({ subscriptionIdentifier: 1 }),
-      withProperties({ topicAlias: 1 }),
+      withProperties({ topicAlias: 0 }),
       withProperties({ payloadFormatIndicator: true }, Uint8Array.of(0xff)),
-      client.subscribe("$share/g/a", { noLocal: true }),
-      client.subscribe("a", { retainHandling: 3 }),
+      client.disconnect({ properties: { serverReference: "b" } }),
+      client.reauthenticate({ properties: { reasonString: "\0" } }),
       client.subscribe("a", { properties: { subscriptionIdentifier: 0 } }),
-    ],
-    unsupported: [
-      client.publish("t", "", { qos: 2 }),
-      client.subscribe("t", { qos: 2 }),
     ],
   };
   const tracked = Object.entries(calls).map((

@@ -1,6 +1,6 @@
 import type { Clock } from "../clock.ts";
 import { type MqttError, toMqttError } from "../error.ts";
-import { Decoder } from "../packets/decoder.ts";
+import { decode } from "../packets/decode.ts";
 import { encode } from "../packets/encode.ts";
 import { Framer } from "../packets/framer.ts";
 import type { InboundPacket } from "../packets/types.ts";
@@ -22,11 +22,11 @@ export class Connection {
   readonly #transport: Transport;
   readonly #clock: Clock;
   readonly #framer: Framer;
-  readonly #decoder = new Decoder();
   readonly #writer: Writer;
   readonly #ending = new AbortController();
   readonly #cancelTimers: (() => void)[] = [];
   #urgent: Uint8Array[] = [];
+  #endedBy: MqttError | undefined;
   #closed = false;
 
   constructor(transport: Transport, maximumPacketSize: number, clock: Clock) {
@@ -62,9 +62,9 @@ export class Connection {
 
   /** A packet that has already arrived. Throws if it breaks the protocol. */
   poll(): InboundPacket | undefined {
-    this.ending.throwIfAborted();
+    if (this.#endedBy) throw this.#endedBy;
     const frame = this.#framer.next();
-    return frame && this.#decoder.decode(frame);
+    return frame && decode(frame);
   }
 
   /** Waits for a packet. Throws as `poll` does, and when the connection ends. */
@@ -122,6 +122,7 @@ export class Connection {
 
   #end(error: MqttError): void {
     this.source = undefined;
+    this.#endedBy ??= error;
     this.#ending.abort(error);
   }
 

@@ -1,15 +1,17 @@
 import { onAbort } from "../abort.ts";
 import { MqttError, toMqttError } from "../error.ts";
 import type { Settings } from "../options.ts";
-import { asBuffer, encode } from "../packets/encode.ts";
 import {
   describeReason,
   isRefusal,
   protocolError,
 } from "../packets/reason_codes.ts";
 import type { Connack } from "../packets/types.ts";
+import { Authentication } from "./authentication.ts";
 import type { BrokerAddress } from "./broker_address.ts";
+import { connectPacket } from "./connect_packet.ts";
 import { Connection } from "./connection.ts";
+import { openTransport } from "./open_transport.ts";
 
 /** Bad password, not authorized, banned, bad authentication method. */
 const DENIALS = [0x86, 0x87, 0x8a, 0x8c];
@@ -20,6 +22,9 @@ const MQTT_3_WRONG_VERSION = 0x01;
 export interface Identity {
   readonly clientId: string;
   readonly cleanStart: boolean;
+  /** Whether Session Present may be set. If not, the session is a stranger's. */
+  readonly mayResume: boolean;
+  startCleanNextTime(): void;
 }
 
 /** A connection that the broker has accepted. */
@@ -35,8 +40,13 @@ export async function handshake(
   settings: Settings,
   stop: AbortSignal,
 ): Promise<Accepted> {
-  const { clock, connectTimeoutMs, maximumPacketSize } = settings;
+  const { authenticator, clock, connectTimeoutMs, maximumPacketSize } =
+    settings;
   const attempt = new AbortController();
+  const { signal } = attempt;
+  const authentication = authenticator &&
+    new Authentication(authenticator, signal);
+  let awaited = broker.label;
   let connection: Connection | undefined;
   const giveUp = (error: MqttError): void => {
     attempt.abort(error);
@@ -44,22 +54,36 @@ export async function handshake(
   };
   const unwatch = onAbort(stop, () => giveUp(stop.reason));
   const cancelTimer = clock.after(connectTimeoutMs, () => {
-    const message = `${broker.label} did not answer in ${connectTimeoutMs} ms`;
+    const message = `${awaited} did not answer in ${connectTimeoutMs} ms`;
     giveUp(new MqttError("connect_timeout", message));
   });
   try {
     stop.throwIfAborted();
-    const dial = settings.transports[broker.scheme]!;
-    const transport = await dial(broker, attempt.signal);
+    awaited = "the credentials function or the authenticator";
+    const connect = await connectPacket(
+      broker,
+      identity,
+      settings,
+      authentication,
+      signal,
+    );
+    signal.throwIfAborted();
+    awaited = broker.label;
+    const transport = await openTransport(broker, settings, signal);
     connection = new Connection(transport, maximumPacketSize, clock);
-    attempt.signal.throwIfAborted();
-    connection.send(connectPacket(broker, identity, settings));
-    const connack = await receiveConnack(connection);
+    signal.throwIfAborted();
+    connection.send(connect);
+    const connack = await receiveConnack(connection, authentication);
+    settings.log("connack", {
+      broker: broker.label,
+      ...withoutSecrets(connack),
+    });
     checkAccepted(connack, broker, identity);
+    await authentication?.finish(connack.properties);
     return { connection, connack };
   } catch (cause) {
     const error = toMqttError(
-      attempt.signal.reason ?? cause,
+      signal.reason ?? cause,
       "connect_failed",
       `cannot connect to ${broker.label}`,
     );
@@ -71,33 +95,20 @@ export async function handshake(
   }
 }
 
-function connectPacket(
-  broker: BrokerAddress,
-  identity: Identity,
-  settings: Settings,
-): Uint8Array {
-  const password = broker.password === undefined
-    ? settings.password
-    : new TextEncoder().encode(broker.password);
-  return encode({
-    cmd: "connect",
-    protocolVersion: 5,
-    clientId: identity.clientId,
-    clean: identity.cleanStart,
-    keepalive: settings.keepAlive,
-    username: broker.username ?? settings.username,
-    password: password && asBuffer(password),
-    will: settings.will,
-    properties: {
-      sessionExpiryInterval: settings.sessionExpiry || undefined,
-      receiveMaximum: settings.receiveMaximum,
-      maximumPacketSize: settings.maximumPacketSize,
-    },
-  });
+function withoutSecrets(connack: Connack): Connack {
+  const { authenticationData: _, ...properties } = connack.properties;
+  return { ...connack, properties };
 }
 
-async function receiveConnack(connection: Connection): Promise<Connack> {
-  const packet = await connection.receive();
+async function receiveConnack(
+  connection: Connection,
+  authentication: Authentication | undefined,
+): Promise<Connack> {
+  const receive = () => connection.receive();
+  const packet = await (authentication?.answerChallenges(
+    receive,
+    (answer) => connection.send(answer),
+  ) ?? receive());
   if (packet.type !== "connack") {
     throw protocolError(`${packet.type.toUpperCase()} before CONNACK`);
   }
@@ -117,14 +128,18 @@ function checkAccepted(
   if (reasonCode !== 0 && !isRefusal(reasonCode)) {
     throw protocolError(`a CONNACK with the code ${reasonCode}`);
   }
-  if (sessionPresent && (identity.cleanStart || reasonCode !== 0)) {
-    throw protocolError("Session Present where there can be no session");
+  if (sessionPresent && reasonCode !== 0) {
+    throw protocolError("Session Present with a refusal");
+  }
+  if (sessionPresent && !identity.mayResume) {
+    identity.startCleanNextTime(); // §3.2.2.1.1
+    throw protocolError("Session Present for a session that this client lacks");
   }
   if (reasonCode === 0) return;
   const reason = describeReason(reasonCode, properties.reasonString);
   throw new MqttError(
     DENIALS.includes(reasonCode) ? "access_denied" : "connection_refused",
     `${broker.label} refused the connection: ${reason}`,
-    { reasonCode, serverReference: properties.serverReference },
+    { reasonCode, properties, serverReference: properties.serverReference },
   );
 }

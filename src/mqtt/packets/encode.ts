@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { generate, type Packet, writeToStream } from "mqtt-packet";
 import { MAX_VARINT } from "../checks.ts";
 import { Reader } from "./reader.ts";
+import type { ConnackProperties } from "./types.ts";
 
 /** The largest packet that MQTT can express, with its header. */
 export const MAX_PACKET_SIZE = MAX_VARINT + 5;
@@ -15,6 +16,33 @@ writeToStream.cacheNumbers = false;
 /** Encodes a packet whose fields have been checked. */
 export function encode(packet: Packet): Uint8Array {
   return generate(packet, { protocolVersion: 5 });
+}
+
+const ACK_HEADERS = { puback: 0x40, pubrec: 0x50, pubrel: 0x62, pubcomp: 0x70 };
+
+/** A step of a delivery that has no more to say than its code. */
+export function encodeAck(
+  type: keyof typeof ACK_HEADERS,
+  id: number,
+  reasonCode = 0,
+): Uint8Array {
+  const packet = new Uint8Array(reasonCode === 0 ? 4 : 5);
+  packet[0] = ACK_HEADERS[type];
+  packet[1] = packet.length - 2;
+  packet[2] = id >> 8;
+  packet[3] = id;
+  if (reasonCode !== 0) packet[4] = reasonCode;
+  return packet;
+}
+
+/** Encodes a packet, without its properties if they make it too large. */
+export function encodeWithin(
+  packet: Packet & { properties?: object },
+  { maximumPacketSize = MAX_PACKET_SIZE }: ConnackProperties,
+): Uint8Array {
+  const bytes = encode(packet);
+  if (bytes.length <= maximumPacketSize) return bytes;
+  return encode({ ...packet, properties: undefined } as Packet);
 }
 
 /** The same bytes as the type that mqtt-packet insists on. */

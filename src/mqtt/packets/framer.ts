@@ -1,6 +1,6 @@
 import { MqttError } from "../error.ts";
 import { Reader } from "./reader.ts";
-import { Reason } from "./reason_codes.ts";
+import { ReasonCode } from "./reason_codes.ts";
 
 const MAX_HEADER_BYTES = 5;
 
@@ -23,8 +23,22 @@ export class Framer {
     this.#offset = 0;
   }
 
-  /** The next whole packet, if it has arrived. */
+  /** The next whole packet, if it has arrived. Valid until the next `feed`. */
   next(): Uint8Array | undefined {
+    return (this.#filled === 0 && this.#inPlace()) || this.#assemble();
+  }
+
+  /** Most packets lie whole in one chunk, and need no copy. */
+  #inPlace(): Uint8Array | undefined {
+    const start = this.#offset;
+    if (this.#chunk.length - start < MAX_HEADER_BYTES) return undefined;
+    const end = start + this.#sizeAt(this.#chunk, start);
+    if (end > this.#chunk.length) return undefined;
+    this.#offset = end;
+    return this.#chunk.subarray(start, end);
+  }
+
+  #assemble(): Uint8Array | undefined {
     const frame = this.#frame ??= this.#readHeader();
     if (!frame) return undefined;
     const end = this.#offset + frame.length - this.#filled;
@@ -48,17 +62,21 @@ export class Framer {
   }
 
   #startFrame(): Uint8Array {
-    const header = this.#header.subarray(0, this.#filled);
-    const size = header.length + new Reader(header.subarray(1)).varint();
-    if (size > this.#maximumSize) {
-      throw new MqttError(
-        "packet_too_large",
-        `the broker sent a packet of ${size} bytes, but maximumPacketSize is ${this.#maximumSize}`,
-        { reasonCode: Reason.packetTooLarge },
-      );
-    }
-    const frame = new Uint8Array(size);
-    frame.set(header);
+    const frame = new Uint8Array(this.#sizeAt(this.#header, 0));
+    frame.set(this.#header.subarray(0, this.#filled));
     return frame;
+  }
+
+  #sizeAt(bytes: Uint8Array, start: number): number {
+    const reader = new Reader(bytes);
+    reader.skip(start + 1);
+    const bodySize = reader.varint();
+    const size = bytes.length - reader.remaining - start + bodySize;
+    if (size <= this.#maximumSize) return size;
+    throw new MqttError(
+      "packet_too_large",
+      `the broker sent a packet of ${size} bytes, but maximumPacketSize is ${this.#maximumSize}`,
+      { reasonCode: ReasonCode.packetTooLarge },
+    );
   }
 }

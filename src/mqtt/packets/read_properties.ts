@@ -1,5 +1,3 @@
-// mqtt-packet loses the order of user properties, and accepts repeated,
-// misplaced and out-of-range ones, so property blocks are read here.
 import type { Reader } from "./reader.ts";
 import { malformedPacket, protocolError } from "./reason_codes.ts";
 import type { InboundPacket } from "./types.ts";
@@ -86,10 +84,10 @@ const PROPERTIES: Readonly<Record<number, Property>> = {
   42: ["sharedSubscriptionAvailable", flag, CONNACK],
 };
 
-/** Reads a property block, which a packet that ends here has left out. */
+/** Reads a property block. */
 export function readProperties(reader: Reader, type: PacketType): object {
   const properties: Record<string, unknown> = {};
-  const length = reader.remaining > 0 ? reader.varint() : 0;
+  const length = reader.varint();
   const remainingAfter = reader.remaining - length;
   while (reader.remaining > remainingAfter) {
     const id = reader.uint8();
@@ -103,5 +101,6 @@ export function readProperties(reader: Reader, type: PacketType): object {
     else if (name in properties) throw protocolError(`${name} twice`);
     else properties[name] = value;
   }
-  return properties;
+  if (reader.remaining === remainingAfter) return properties;
+  throw malformedPacket("a property overruns its block");
 }

@@ -1,11 +1,11 @@
-/** At most once, at least once, exactly once. 2 is refused as `unsupported`. */
+/** At most once, at least once, exactly once. */
 export type QoS = 0 | 1 | 2;
 
 /** Name and value pairs, in order. A name may repeat. */
 export type UserProperties = readonly (readonly [string, string])[];
 
-/** What a publisher can attach to a message. */
-export interface PublishProperties {
+/** What travels with a message from its publisher to its subscribers. */
+export interface ContentProperties {
   /** True if the payload is UTF-8 text. */
   readonly payloadFormatIndicator?: boolean;
   /** Seconds the message lives. Time in the client's queue counts. */
@@ -20,28 +20,78 @@ export interface PublishProperties {
   readonly userProperties?: UserProperties;
 }
 
-/** What a received message carries. */
-export interface MessageProperties extends PublishProperties {
+/** What a publisher can attach to a message. */
+export interface PublishProperties extends ContentProperties {
+  /** Stands for the topic on the wire. Once set, the topic may be left empty. */
+  readonly topicAlias?: number;
+}
+
+/** What a received message carries. Its topic alias is already resolved. */
+export interface MessageProperties extends ContentProperties {
   /** The identifiers of the subscriptions that matched. */
   readonly subscriptionIdentifiers?: readonly number[];
 }
 
 /** What a Will can carry. */
-export interface WillProperties extends PublishProperties {
+export interface WillProperties extends ContentProperties {
   /** Seconds the broker waits for a reconnection before it sends the Will. */
   readonly willDelayInterval?: number;
 }
 
-/** What an acknowledgement carries. */
+/** What a CONNECT can carry, beyond what the client's options set. */
+export interface ConnectProperties {
+  /** Asks for `responseInformation` in the CONNACK. */
+  readonly requestResponseInformation?: boolean;
+  /** False asks for no properties on acknowledgements. */
+  readonly requestProblemInformation?: boolean;
+  /** Anything else. */
+  readonly userProperties?: UserProperties;
+}
+
+/** What a SUBSCRIBE can carry. */
+export interface SubscribeProperties {
+  /** A number for matching messages to carry. */
+  readonly subscriptionIdentifier?: number;
+  /** Anything else. */
+  readonly userProperties?: UserProperties;
+}
+
+/** What an UNSUBSCRIBE can carry. */
+export interface UnsubscribeProperties {
+  /** Anything to tell the broker. */
+  readonly userProperties?: UserProperties;
+}
+
+/** What an acknowledgement of any kind carries, in either direction. */
 export interface ReplyProperties {
-  /** The broker's explanation, for people. */
+  /** An explanation, for people. */
   readonly reasonString?: string;
   /** Anything else. */
   readonly userProperties?: UserProperties;
 }
 
+/** What the client's DISCONNECT can carry. */
+export interface DisconnectProperties extends ReplyProperties {
+  /** Replaces `sessionExpiry`, which must not have been 0. */
+  readonly sessionExpiryInterval?: number;
+}
+
+/** What the broker's DISCONNECT carries. */
+export interface ServerDisconnectProperties extends ReplyProperties {
+  /** Another broker to use. */
+  readonly serverReference?: string;
+}
+
+/** What the broker's AUTH carries. */
+export interface AuthProperties extends ReplyProperties {
+  /** The method of enhanced authentication. */
+  readonly authenticationMethod?: string;
+  /** Bytes whose meaning the method gives. */
+  readonly authenticationData?: Uint8Array;
+}
+
 /** The broker's limits and choices (§3.2.2.3). An absent limit allows all. */
-export interface ConnackProperties extends ReplyProperties {
+export interface ConnackProperties extends AuthProperties {
   /** Seconds the session is kept, if not as asked. */
   readonly sessionExpiryInterval?: number;
   /** How many publishes may await acknowledgement. */
@@ -109,7 +159,7 @@ export interface ReplyPacket {
 export interface NoticePacket {
   readonly type: "disconnect" | "auth";
   readonly reasonCode: number;
-  readonly properties: ReplyProperties & { readonly serverReference?: string };
+  readonly properties: AuthProperties & ServerDisconnectProperties;
 }
 
 /** Every packet a broker may send. */

@@ -9,6 +9,7 @@ import {
   MAX_UINT32,
   MAX_VARINT,
 } from "../checks.ts";
+import { MqttError } from "../error.ts";
 import { checkTopicName } from "../topic.ts";
 import { asBuffer } from "./encode.ts";
 
@@ -19,6 +20,11 @@ const CONVERTERS = {
   payloadFormatIndicator: checkBoolean,
   messageExpiryInterval: seconds,
   willDelayInterval: seconds,
+  sessionExpiryInterval: seconds,
+  requestResponseInformation: checkBoolean,
+  requestProblemInformation: checkBoolean,
+  topicAlias: (name, value) => checkInteger(name, value, 1, MAX_UINT16),
+  reasonString: checkString,
   contentType: checkString,
   responseTopic: checkTopicName,
   correlationData: (name, value) =>
@@ -30,7 +36,7 @@ const CONVERTERS = {
 
 type PropertyName = keyof typeof CONVERTERS;
 
-const PUBLISH: readonly PropertyName[] = [
+const CONTENT: readonly PropertyName[] = [
   "payloadFormatIndicator",
   "messageExpiryInterval",
   "contentType",
@@ -40,8 +46,16 @@ const PUBLISH: readonly PropertyName[] = [
 ];
 
 const ALLOWED = {
-  publish: PUBLISH,
-  will: [...PUBLISH, "willDelayInterval"],
+  connect: [
+    "requestResponseInformation",
+    "requestProblemInformation",
+    "userProperties",
+  ],
+  publish: [...CONTENT, "topicAlias"],
+  will: [...CONTENT, "willDelayInterval"],
+  ack: ["reasonString", "userProperties"],
+  auth: ["reasonString", "userProperties"],
+  disconnect: ["sessionExpiryInterval", "reasonString", "userProperties"],
   subscribe: ["subscriptionIdentifier", "userProperties"],
   unsubscribe: ["userProperties"],
 } satisfies Record<string, readonly PropertyName[]>;
@@ -51,11 +65,16 @@ export function writeProperties(
   kind: keyof typeof ALLOWED,
   properties: object = {},
 ): object {
-  checkKeys(`${kind} properties`, properties, ALLOWED[kind]);
   const written: Record<string, unknown> = {};
-  for (const [name, value] of Object.entries(properties)) {
-    if (value === undefined) continue;
-    written[name] = CONVERTERS[name as PropertyName](name, value);
+  try {
+    checkKeys(`${kind} properties`, properties, ALLOWED[kind]);
+    for (const [name, value] of Object.entries(properties)) {
+      if (value === undefined) continue;
+      written[name] = CONVERTERS[name as PropertyName](name, value);
+    }
+  } catch (error) {
+    if (!(error instanceof MqttError)) throw error;
+    throw new MqttError("malformed_packet", error.message);
   }
   return written;
 }

@@ -5,11 +5,11 @@ import type { Accepted } from "../link/handshake.ts";
 import { keepAlive } from "../link/keep_alive.ts";
 import type { PacketSource } from "../link/writer.ts";
 import type { Settings } from "../options.ts";
-import { encode } from "../packets/encode.ts";
+import { encodeWithin } from "../packets/encode.ts";
 import {
   describeReason,
   protocolError,
-  Reason,
+  ReasonCode,
 } from "../packets/reason_codes.ts";
 import type {
   Connack,
@@ -17,37 +17,46 @@ import type {
   NoticePacket,
   PublishPacket,
 } from "../packets/types.ts";
+import { ReceivedAliases } from "./aliases.ts";
+import type { Farewell } from "./farewell.ts";
 import type { Inbox } from "./inbox.ts";
 import type { Outgoing } from "./outgoing.ts";
-import { Receipts } from "./receipts.ts";
-import { tooLarge } from "./request.ts";
+import { Reauthentication } from "./reauthentication.ts";
+import type { Receipts } from "./receipts.ts";
 
 /** How long a faulty broker gets to hear why it is being left. */
 const COMPLAINT_TIMEOUT_MS = 1000;
 
 /** The traffic of a session on one connection, from CONNACK to the close. */
 export class Exchange implements PacketSource {
+  readonly reauthentication: Reauthentication;
   readonly #connection: Connection;
   readonly #connack: Connack;
   readonly #outgoing: Outgoing;
   readonly #inbox: Inbox;
   readonly #settings: Settings;
   readonly #receipts: Receipts;
+  readonly #aliases: ReceivedAliases;
   readonly #sentry: Watchdog;
   #resumeReading: (() => void) | undefined;
 
   constructor(
-    { connection, connack }: Accepted,
-    outgoing: Outgoing,
-    inbox: Inbox,
+    accepted: Accepted,
+    session: { outgoing: Outgoing; receipts: Receipts; inbox: Inbox },
     settings: Settings,
   ) {
-    this.#connection = connection;
-    this.#connack = connack;
-    this.#outgoing = outgoing;
-    this.#inbox = inbox;
+    this.#connection = accepted.connection;
+    this.#connack = accepted.connack;
+    this.#outgoing = session.outgoing;
+    this.#receipts = session.receipts;
+    this.#inbox = session.inbox;
     this.#settings = settings;
-    this.#receipts = new Receipts(() => connection.wake());
+    this.#aliases = new ReceivedAliases(settings.topicAliasMaximum);
+    this.reauthentication = new Reauthentication(
+      accepted,
+      settings,
+      (error) => this.#complain(error),
+    );
     this.#sentry = this.#makeSentry();
   }
 
@@ -57,9 +66,7 @@ export class Exchange implements PacketSource {
     if (!connection.ending.aborted) this.#start();
     try {
       while (true) {
-        while (this.#mustPause()) {
-          await new Promise<void>((resolve) => this.#resumeReading = resolve);
-        }
+        if (this.#mustPause()) await this.#pause();
         this.#handle(connection.poll() ?? await connection.receive());
       }
     } catch (cause) {
@@ -74,11 +81,10 @@ export class Exchange implements PacketSource {
   }
 
   /** Says goodbye, after the acknowledgements that are ready. */
-  disconnect(error: MqttError, reasonCode: number): void {
-    const packets: Uint8Array[] = [];
-    for (let ack; (ack = this.#receipts.nextPacket());) packets.push(ack);
-    packets.push(encode({ cmd: "disconnect", reasonCode }));
-    this.#connection.leave(error, packets, this.#settings.disconnectTimeoutMs);
+  disconnect(error: MqttError, farewell: Farewell): void {
+    const acks: Uint8Array[] = [];
+    for (let ack; (ack = this.#receipts.nextPacket());) acks.push(ack);
+    this.#leave(error, acks, farewell, this.#settings.disconnectTimeoutMs);
   }
 
   close(error: MqttError): void {
@@ -114,8 +120,19 @@ export class Exchange implements PacketSource {
   }
 
   #mustPause(): boolean {
-    return !this.#inbox.wantsMore(!this.#outgoing.inFlight.isEmpty) &&
+    const awaitingAnswer = !this.#outgoing.inFlight.isEmpty ||
+      this.reauthentication.isRunning;
+    return !this.#inbox.wantsMore(awaitingAnswer) &&
       !this.#connection.ending.aborted;
+  }
+
+  async #pause(): Promise<void> {
+    while (this.#mustPause()) {
+      await new Promise<void>((resolve) => this.#resumeReading = resolve);
+    }
+    this.#resumeReading = undefined;
+    this.#receipts.restartWait();
+    if (!this.#connection.ending.aborted) this.#sentry.arm();
   }
 
   #handle(packet: InboundPacket): void {
@@ -123,13 +140,20 @@ export class Exchange implements PacketSource {
       case "publish":
         return this.#deliver(packet);
       case "puback":
+      case "pubrec":
+      case "pubcomp":
       case "suback":
       case "unsuback":
         this.#outgoing.answer(packet);
         return this.wake();
+      case "pubrel":
+        return this.#receipts.release(packet.id);
+      case "auth":
+        return this.reauthentication.receive(packet);
       case "pingresp":
         return;
       case "disconnect":
+        this.#settings.log("serverDisconnect", packet);
         return this.close(serverDisconnect(packet));
       default:
         throw protocolError(`an unexpected ${packet.type.toUpperCase()}`);
@@ -137,38 +161,54 @@ export class Exchange implements PacketSource {
   }
 
   #deliver(packet: PublishPacket): void {
-    if (packet.qos === 2) {
-      throw protocolError("a message at QoS 2", Reason.qosNotSupported);
-    }
-    if (packet.properties.topicAlias !== undefined) {
-      throw protocolError("a topic alias", Reason.topicAliasInvalid);
-    }
-    const ack = packet.qos === 0 ? () => {} : this.#receipts.owe(packet.id);
-    this.#inbox.put(packet, ack);
+    const message = this.#aliases.resolve(packet);
+    const ack = this.#receipts.receive(message);
+    if (ack) this.#inbox.put(message, ack);
   }
 
   /** Nothing is resent on a live connection (§4.4), so a lost answer ends it. */
   #makeSentry(): Watchdog {
     const { clock, replyTimeoutMs } = this.#settings;
     const deadline = (): number | undefined => {
-      const since = this.#outgoing.inFlight.waitingSince;
-      return since === undefined ? undefined : since + replyTimeoutMs;
+      const since = Math.min(
+        this.#outgoing.inFlight.waitingSince ?? Infinity,
+        // A PUBREL cannot come while nothing is read.
+        this.#resumeReading
+          ? Infinity
+          : this.#receipts.waitingSince ?? Infinity,
+      );
+      return since === Infinity ? undefined : since + replyTimeoutMs;
     };
     return new Watchdog(clock, deadline, () => {
       const message = `no acknowledgement came in ${replyTimeoutMs} ms`;
-      const reasonCode = Reason.unspecifiedError;
+      const reasonCode = ReasonCode.unspecifiedError;
       this.#complain(new MqttError("no_reply", message, { reasonCode }));
     });
   }
 
   #complain(error: MqttError): void {
-    const reasonCode = error.reasonCode ?? Reason.unspecifiedError;
+    const reasonCode = error.reasonCode ?? ReasonCode.unspecifiedError;
     const properties = { reasonString: error.message };
-    let packet = encode({ cmd: "disconnect", reasonCode, properties });
-    if (tooLarge(packet.length, this.#connack.properties)) {
-      packet = encode({ cmd: "disconnect", reasonCode });
-    }
-    this.#connection.leave(error, [packet], COMPLAINT_TIMEOUT_MS);
+    this.#leave(error, [], { reasonCode, properties }, COMPLAINT_TIMEOUT_MS);
+  }
+
+  #leave(
+    error: MqttError,
+    acks: Uint8Array[],
+    farewell: Farewell,
+    timeoutMs: number,
+  ): void {
+    if (this.#connection.ending.aborted) return;
+    const { reasonCode } = farewell;
+    this.#settings.log("clientDisconnect", {
+      reasonCode,
+      reason: error.message,
+    });
+    const packet = encodeWithin(
+      { cmd: "disconnect", ...farewell },
+      this.#connack.properties,
+    );
+    this.#connection.leave(error, [...acks, packet], timeoutMs);
   }
 }
 
@@ -177,9 +217,6 @@ function serverDisconnect({ reasonCode, properties }: NoticePacket): MqttError {
   return new MqttError(
     "server_disconnect",
     `the broker disconnected: ${reason}`,
-    {
-      reasonCode,
-      serverReference: properties.serverReference,
-    },
+    { reasonCode, properties, serverReference: properties.serverReference },
   );
 }

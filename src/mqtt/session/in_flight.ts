@@ -1,6 +1,6 @@
 import { MAX_UINT16 } from "../checks.ts";
 import { type Place, Queue } from "../queue.ts";
-import type { Call } from "./call.ts";
+import { type Call, needsQuota } from "./call.ts";
 
 /** The calls that hold packet identifiers, and those that await an answer. */
 export class InFlight {
@@ -36,10 +36,18 @@ export class InFlight {
 
   /** Starts to await an answer. The call keeps an identifier that it has. */
   add(call: Call): void {
+    if (call.id && this.#awaited.has(call.id)) return;
     call.id ||= this.#reserveId();
     call.writtenAt = undefined;
     this.#awaited.set(call.id, this.#inSendOrder.push(call));
-    if (call.request.reply === "puback") this.#publishes++;
+    if (needsQuota(call)) this.#publishes++;
+  }
+
+  /** Starts the wait for a call's second answer, behind all the others. */
+  renew(call: Call, now: number): void {
+    this.remove(call, now);
+    this.#reservedIds.add(call.id);
+    this.add(call);
   }
 
   get(id: number): Call | undefined {
@@ -54,7 +62,7 @@ export class InFlight {
     if (this.#inSendOrder.first === call) this.#oldestSince = now;
     this.#inSendOrder.remove(place);
     this.#awaited.delete(call.id);
-    if (call.request.reply === "puback") this.#publishes--;
+    if (needsQuota(call)) this.#publishes--;
   }
 
   /** Stops awaiting answers, and gives the calls back with their identifiers. */

@@ -6,6 +6,7 @@ import type {
   QoS,
 } from "../packets/types.ts";
 import { Queue } from "../queue.ts";
+import type { Ack, AckOptions } from "./receipts.ts";
 
 /** A message from the broker. */
 export interface MqttMessage {
@@ -22,7 +23,7 @@ export interface MqttMessage {
   /** What travelled with it. */
   readonly properties: MessageProperties;
   /** With `manualAck`, lets the acknowledgement go. Otherwise harmless. */
-  ack(): void;
+  ack(options?: AckOptions): void;
 }
 
 /** Roughly what a message, and a user property, cost beyond their contents. */
@@ -64,7 +65,7 @@ export class Inbox {
       (awaitingAnswer && this.#undroppableBytes < this.#maxBytes * OVERDRAFT);
   }
 
-  put(packet: PublishPacket, ack: () => void): void {
+  put(packet: PublishPacket, ack: Ack): void {
     const { topic, payload, qos, retain, dup, properties } = packet;
     if (qos === 0 && this.#bytes >= this.#maxBytes * OVERDRAFT) {
       return this.#drop();
@@ -82,6 +83,11 @@ export class Inbox {
   end(error: MqttError | undefined): void {
     this.#ended = { error };
     this.#wakeReaders();
+  }
+
+  /** Undoes `end`. */
+  reopen(): void {
+    this.#ended = undefined;
   }
 
   async *read(signal?: AbortSignal): AsyncGenerator<MqttMessage, void> {
@@ -131,11 +137,14 @@ export class Inbox {
   }
 
   #wakeReaders(): void {
+    if (this.#readers.size === 0) return;
     for (const wake of this.#readers) wake();
   }
 }
 
-function cost({ size, properties }: PublishPacket): number {
+function cost({ size, topic, properties }: PublishPacket): number {
   const pairs = properties.userProperties?.length ?? 0;
-  return size + MESSAGE_OVERHEAD_BYTES + pairs * PAIR_OVERHEAD_BYTES;
+  // A topic that came as an alias is not in `size`, and is held all the same.
+  return Math.max(size, topic.length) + MESSAGE_OVERHEAD_BYTES +
+    pairs * PAIR_OVERHEAD_BYTES;
 }

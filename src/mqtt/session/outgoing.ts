@@ -1,103 +1,108 @@
 import { abortError, onAbort } from "../abort.ts";
-import { MAX_UINT16 } from "../checks.ts";
 import type { Clock } from "../clock.ts";
 import { MqttError } from "../error.ts";
-import { malformedPacket } from "../packets/reason_codes.ts";
+import { encodeAck } from "../packets/encode.ts";
+import { isRefusal, malformedPacket } from "../packets/reason_codes.ts";
 import type {
   Connack,
   ConnackProperties,
   ReplyPacket,
 } from "../packets/types.ts";
-import { Queue } from "../queue.ts";
-import type { Call, Caller } from "./call.ts";
+import { SentAliases } from "./aliases.ts";
+import { Backlog } from "./backlog.ts";
+import { type Call, type Caller, completion, needsRelease } from "./call.ts";
 import { InFlight } from "./in_flight.ts";
+import type { Ledger } from "./ledger.ts";
 import { type Request, toAcknowledgement } from "./request.ts";
-
-/** Roughly what a call costs in memory beyond its packet. */
-const CALL_OVERHEAD_BYTES = 1024;
 
 const WRITTEN = toAcknowledgement({ reasonCodes: [0], properties: {} });
 
-/** Every call from submission to outcome: order, quota, resending and bounds. */
+/** What a new connection means for the calls that an earlier one had sent. */
+export interface Resumption {
+  readonly resent: number;
+  /** QoS 2 publishes that were under way in a session that is gone. */
+  readonly inDoubt: number;
+}
+
+/** Every call from submission to outcome: sending, resending and answers. */
 export class Outgoing {
   readonly inFlight: InFlight = new InFlight();
+  readonly #backlog = new Backlog();
+  readonly #ledger: Ledger;
   readonly #clock: Clock;
-  readonly #maxBytes: number;
-  // Apart, so that publishes that wait for quota hold nothing else back.
-  readonly #subscriptionChanges = new Queue<Call>();
-  readonly #acknowledged = new Queue<Call>();
-  readonly #atMostOnce = new Queue<Call>();
   #beingWritten: Call[] = [];
-  #limits: ConnackProperties = {};
-  #bytes = 0;
-  #serial = 0;
+  /** Undefined while offline. */
+  #limits: ConnackProperties | undefined;
+  #aliases = new SentAliases(0);
 
-  constructor(maxBytes: number, clock: Clock) {
-    this.#maxBytes = maxBytes;
+  constructor(ledger: Ledger, clock: Clock) {
+    this.#ledger = ledger;
     this.#clock = clock;
   }
 
   /** Queues a request, or throws if it cannot be taken. */
   submit(request: Request, caller: Caller, signal?: AbortSignal): void {
     if (signal?.aborted) throw abortError(signal);
-    const objection = request.objection(this.#limits);
+    const objection = this.#limits && request.objection(this.#limits, false);
     if (objection) throw objection;
-    if (this.#bytes > 0 && this.#bytes + cost(request) > this.#maxBytes) {
-      throw new MqttError(
-        "queue_full",
-        `unfinished calls fill the ${this.#maxBytes} bytes of maxQueuedBytes`,
-      );
-    }
-    const call = this.#open(request, caller);
-    call.place = this.#queueOf(call).push(call);
-    call.unwatch = signal &&
-      onAbort(signal, () => this.#abandon(call, abortError(signal)));
+    this.#ledger.checkRoom(request);
+    const call = this.#ledger.open(request, caller, this.#clock.now());
+    this.#backlog.push(call);
+    if (signal) this.#watch(call, signal);
   }
 
   /** Queues a request of the client's own, first and whatever the bound. */
   submitFirst(request: Request, caller: Caller): void {
-    const call = this.#open(request, caller);
-    call.place = this.#queueOf(call).unshift(call);
+    this.#backlog.unshift(
+      this.#ledger.open(request, caller, this.#clock.now()),
+    );
   }
 
   /** Fails what the new broker cannot take, so that it blocks nothing. */
-  connected({ sessionPresent, properties }: Connack): void {
+  connected({ sessionPresent, properties }: Connack): Resumption {
     this.#limits = properties;
-    for (const call of this.#waiting()) {
+    this.#aliases = new SentAliases(properties.topicAliasMaximum ?? 0);
+    let resent = 0;
+    let inDoubt = 0;
+    for (const call of this.#backlog.all()) {
+      if (!sessionPresent && call.caller && needsRelease(call)) inDoubt++;
       call.dup &&= sessionPresent;
-      const objection = call.request.objection(properties);
-      if (objection) this.#finish(call)?.reject(objection);
+      if (!call.release) {
+        const objection = call.request.objection(properties, call.id !== 0);
+        if (objection) this.#giveUp(call, objection);
+      } else if (!sessionPresent) this.#finish(call)?.resolve(completion(call));
+      if (call.id && call.place) resent++;
     }
+    return { resent, inDoubt };
   }
 
   /** Puts all that is unanswered back at the front, in its order. */
   disconnected(): void {
-    this.#limits = {};
+    this.#limits = undefined;
     const unwritten = this.#beingWritten.filter((call) => !call.request.reply);
     this.#beingWritten = [];
     for (const call of [...this.inFlight.recall(), ...unwritten].reverse()) {
-      if (call.caller) call.place = this.#queueOf(call).unshift(call);
+      this.#backlog.remove(call);
+      if (!call.caller && needsRelease(call)) call.release ??= "due";
+      if (call.caller || call.release) this.#backlog.unshift(call);
       else this.#finish(call);
     }
   }
 
   /** Fails every call. */
   stop(error: MqttError): void {
+    this.#ledger.failDrains(error);
     this.disconnected();
-    for (const call of this.#waiting()) this.#finish(call)?.reject(error);
+    for (const call of this.#backlog.all()) this.#giveUp(call, error);
   }
 
   /** Takes the next packet that may be sent now. */
   nextPacket(): Uint8Array | undefined {
-    for (let call = this.#nextCall(); call; call = this.#nextCall()) {
-      this.#dequeue(call);
+    const quota = this.#limits?.receiveMaximum;
+    for (let call; (call = this.#backlog.next(this.inFlight, quota));) {
+      this.#backlog.remove(call);
       if (call.request.reply) this.inFlight.add(call);
-      const waitedMs = this.#clock.now() - call.calledAt;
-      const packet = call.request.packet({
-        id: call.id,
-        dup: call.dup,
-        waitedMs,
-      });
+      const packet = this.#packetOf(call);
       if (packet instanceof MqttError) {
         this.#finish(call)?.reject(packet);
         continue;
@@ -112,87 +117,64 @@ export class Outgoing {
   written(): void {
     const now = this.#clock.now();
     for (const call of this.#beingWritten.splice(0)) {
-      if (call.request.reply) call.writtenAt = now;
-      else this.#finish(call)?.resolve(WRITTEN);
+      if (!call.request.reply) this.#ledger.close(call)?.resolve(WRITTEN);
+      else if (!call.place) call.writtenAt = now;
     }
   }
 
-  /** Completes the call that `reply` answers. One that answers none is ignored. */
+  /** Moves on the call that `reply` answers. One that answers none is ignored. */
   answer(reply: ReplyPacket): void {
     const call = this.inFlight.get(reply.id);
-    if (call?.request.reply !== reply.type) return;
+    if (
+      !call || reply.type !== (call.release ? "pubcomp" : call.request.reply)
+    ) return;
     const { request } = call;
     if (reply.reasonCodes.length !== request.codeCount) {
       throw malformedPacket(
         `${reply.reasonCodes.length} reason codes answer ${request.codeCount} filters`,
       );
     }
-    request.answered?.(reply.reasonCodes);
-    this.#finish(call)?.resolve(toAcknowledgement(reply));
+    if (reply.type === "pubcomp") {
+      this.#finish(call)?.resolve(completion(call, reply));
+    } else if (reply.type === "pubrec" && !isRefusal(reply.reasonCodes[0]!)) {
+      call.pubrec = reply;
+      this.inFlight.renew(call, this.#clock.now());
+      this.#backlog.release(call);
+    } else {
+      request.answered?.(reply.reasonCodes);
+      this.#finish(call)?.resolve(toAcknowledgement(reply));
+    }
   }
 
-  #nextCall(): Call | undefined {
-    const change = this.#withId(this.#subscriptionChanges.first);
-    if (change) return change;
-    const quota = this.#limits.receiveMaximum ?? MAX_UINT16;
-    const acknowledged = this.inFlight.publishes < quota
-      ? this.#withId(this.#acknowledged.first)
-      : undefined;
-    const atMostOnce = this.#atMostOnce.first;
-    if (!acknowledged || !atMostOnce) return acknowledged ?? atMostOnce;
-    return acknowledged.serial < atMostOnce.serial ? acknowledged : atMostOnce;
+  #packetOf(call: Call): Uint8Array | MqttError {
+    const { id, dup, calledAt } = call;
+    if (call.release) {
+      call.release = call.release === "due" ? "sent" : "resent";
+      return encodeAck("pubrel", id);
+    }
+    const waitedMs = this.#clock.now() - calledAt;
+    return call.request.packet({ id, dup, waitedMs, aliases: this.#aliases });
   }
 
-  #withId(call: Call | undefined): Call | undefined {
-    return call?.id || this.inFlight.hasFreeId ? call : undefined;
+  #watch(call: Call, signal: AbortSignal): void {
+    call.unwatch = onAbort(
+      signal,
+      () => this.#giveUp(call, abortError(signal)),
+    );
   }
 
-  #open(request: Request, caller: Caller): Call {
-    this.#bytes += cost(request);
-    const serial = this.#serial++;
-    const calledAt = this.#clock.now();
-    return { request, caller, serial, calledAt, id: 0, dup: false };
-  }
-
-  /** A call already sent keeps its identifier and quota until it is answered. */
-  #abandon(call: Call, error: MqttError): void {
-    (call.place ? this.#finish(call) : takeCaller(call))?.reject(error);
+  /** A call that the broker may hold keeps its identifier until it is answered. */
+  #giveUp(call: Call, error: MqttError): void {
+    this.#ledger.takeCaller(call)?.reject(error);
+    if (!call.place || call.release) return;
+    if (needsRelease(call)) this.#backlog.release(call);
+    else this.#finish(call);
   }
 
   /** Frees all that a call holds, and returns who is still to be told. */
   #finish(call: Call): Caller | undefined {
-    this.#dequeue(call);
+    this.#backlog.remove(call);
     this.inFlight.remove(call, this.#clock.now());
-    this.#bytes -= cost(call.request);
-    return takeCaller(call);
+    return this.#ledger.close(call);
   }
-
-  #dequeue(call: Call): void {
-    if (call.place) this.#queueOf(call).remove(call.place);
-    call.place = undefined;
-  }
-
-  #queueOf({ request: { reply } }: Call): Queue<Call> {
-    if (reply === undefined) return this.#atMostOnce;
-    return reply === "puback" ? this.#acknowledged : this.#subscriptionChanges;
-  }
-
-  #waiting(): Call[] {
-    return [
-      ...this.#subscriptionChanges,
-      ...this.#acknowledged,
-      ...this.#atMostOnce,
-    ];
-  }
-}
-
-function takeCaller(call: Call): Caller | undefined {
-  const { caller } = call;
-  call.caller = undefined;
-  call.unwatch?.();
-  return caller;
-}
-
-function cost(request: Request): number {
-  return request.size + CALL_OVERHEAD_BYTES;
 }

@@ -6,6 +6,7 @@ import type {
   ReplyPacket,
   ReplyProperties,
 } from "../packets/types.ts";
+import type { SentAliases } from "./aliases.ts";
 
 /** How the broker answered a call. A refusal is an answer, not an error. */
 export interface Acknowledgement {
@@ -27,18 +28,22 @@ export interface Turn {
   /** It may have reached this same session before. */
   readonly dup: boolean;
   readonly waitedMs: number;
+  readonly aliases: SentAliases;
 }
 
 /** A publish, subscribe or unsubscribe that has passed its local checks. */
 export interface Request {
   /** The packet that answers it; none for QoS 0. */
-  readonly reply: "puback" | "suback" | "unsuback" | undefined;
+  readonly reply: "puback" | "pubrec" | "suback" | "unsuback" | undefined;
   /** How many reason codes the answer must have. */
   readonly codeCount: number;
   /** Bytes on the wire. */
   readonly size: number;
   /** Why a broker with these limits cannot take it, if so. */
-  objection(limits: ConnackProperties): MqttError | undefined;
+  objection(
+    limits: ConnackProperties,
+    sentBefore: boolean,
+  ): MqttError | undefined;
   /** The bytes to send, or why it is too late to send them. */
   packet(turn: Turn): Uint8Array | MqttError;
   /** Called as the answer arrives, even if the caller has given up. */

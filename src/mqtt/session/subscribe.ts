@@ -11,7 +11,8 @@ import { encode, stamp } from "../packets/encode.ts";
 import type {
   ConnackProperties,
   QoS,
-  UserProperties,
+  SubscribeProperties,
+  UnsubscribeProperties,
 } from "../packets/types.ts";
 import { writeProperties } from "../packets/write_properties.ts";
 import { checkFilters, hasWildcard, isShared } from "../topic.ts";
@@ -19,7 +20,7 @@ import { type Request, tooLarge } from "./request.ts";
 
 /** How filters are subscribed to. */
 export interface SubscribeOptions {
-  /** The highest QoS to receive at. By default, the highest supported. */
+  /** The highest QoS to receive at. 2 by default. */
   qos?: QoS;
   /** Leaves out this client's own messages. True, except for `$share/`. */
   noLocal?: boolean;
@@ -28,10 +29,7 @@ export interface SubscribeOptions {
   /** Retained messages: 0 always, 1 for a new subscription (default), 2 never. */
   retainHandling?: 0 | 1 | 2;
   /** An identifier for matching messages to carry, and anything else. */
-  properties?: {
-    subscriptionIdentifier?: number;
-    userProperties?: UserProperties;
-  };
+  properties?: SubscribeProperties;
   /** Gives the call up. If it is already sent, it may still take effect. */
   signal?: AbortSignal;
 }
@@ -39,7 +37,7 @@ export interface SubscribeOptions {
 /** How filters are unsubscribed from. */
 export interface UnsubscribeOptions {
   /** Anything to tell the broker. */
-  properties?: { userProperties?: UserProperties };
+  properties?: UnsubscribeProperties;
   /** Gives the call up. If it is already sent, it may still take effect. */
   signal?: AbortSignal;
 }
@@ -62,7 +60,7 @@ export function subscribeFields(
     "properties",
     "signal",
   ]);
-  const qos = checkQoS("qos", options.qos ?? 1);
+  const qos = checkQoS("qos", options.qos ?? 2);
   const rap = checkBoolean(
     "retainAsPublished",
     options.retainAsPublished ?? true,

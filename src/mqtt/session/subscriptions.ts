@@ -52,8 +52,11 @@ export class Subscriptions {
     return { ...unsubscribeRequest(filters, options), answered };
   }
 
-  /** Asks, ahead of any waiting call, for all that the broker does not hold. */
-  restore(sessionPresent: boolean, outgoing: Outgoing): void {
+  /**
+   * Asks, ahead of any waiting call, for all that the broker does not hold.
+   * Says whether it has just lost any.
+   */
+  restore(sessionPresent: boolean, outgoing: Outgoing): boolean {
     let expired = false;
     for (const [filter, subscription] of [...this.#byFilter].reverse()) {
       if (subscription.state === "held" && !sessionPresent) {
@@ -68,14 +71,13 @@ export class Subscriptions {
           else this.#failed(filter, subscription, reason);
         },
         reject: ({ code, message }) => {
-          if (code !== "aborted") this.#failed(filter, subscription, message);
+          if (code === "aborted" || code === "access_denied") {
+            subscription.state = "lost";
+          } else this.#failed(filter, subscription, message);
         },
       });
     }
-    if (!expired) return;
-    const message =
-      "the broker lost the session; messages may have been missed";
-    this.#warn(new MqttError("session_expired", message));
+    return expired;
   }
 
   #failed(filter: string, subscription: Subscription, reason: string): void {

@@ -95,6 +95,11 @@ class Link {
     return packets;
   }
 
+  /** Sends a packet with each byte as a read of its own. */
+  trickle(packet) {
+    return this.send(...[...encode(packet)].map((byte) => [byte]));
+  }
+
   async hangUp() {
     this.#chunks.push(null);
     this.#wake();
@@ -107,13 +112,19 @@ class Link {
   }
 }
 
+/** A PUBACK, PUBREC, PUBREL or PUBCOMP. */
+export function ack(cmd, messageId, reasonCode = 0, properties = undefined) {
+  return { cmd, messageId, reasonCode, properties };
+}
+
 export function grantFor(
   { cmd, messageId, qos, subscriptions, unsubscriptions },
 ) {
   if (cmd === "pingreq") return { cmd: "pingresp" };
-  if (cmd === "publish" && qos) {
-    return { cmd: "puback", messageId, reasonCode: 0 };
-  }
+  const step = cmd === "publish"
+    ? [undefined, "puback", "pubrec"][qos]
+    : { pubrec: "pubrel", pubrel: "pubcomp" }[cmd];
+  if (step) return ack(step, messageId);
   if (cmd === "subscribe") {
     return {
       cmd: "suback",
@@ -131,12 +142,19 @@ export function grantFor(
 }
 
 export function summarize(packet) {
+  const { messageId, reasonCode } = packet;
+  const step = () =>
+    reasonCode ? `${messageId} 0x${reasonCode.toString(16)}` : messageId;
   const details = {
     publish: () => `${packet.topic}${packet.dup ? " dup" : ""}`,
     subscribe: () => packet.subscriptions.map(({ topic }) => topic).join(),
     unsubscribe: () => packet.unsubscriptions.join(),
-    puback: () => packet.messageId,
-    disconnect: () => `0x${packet.reasonCode.toString(16)}`,
+    puback: step,
+    pubrec: step,
+    pubrel: step,
+    pubcomp: step,
+    auth: () => `0x${reasonCode.toString(16)}`,
+    disconnect: () => `0x${reasonCode.toString(16)}`,
   }[packet.cmd]?.();
   return details ? `${packet.cmd} ${details}` : packet.cmd;
 }
@@ -159,9 +177,14 @@ export function track(promise) {
 
 /**
  * A client on simulated time and scripted links. The host `down` refuses
- * connections and `mute` never completes one. Disposal checks for leaks.
+ * connections and `mute` never completes one. Others open once `opened`
+ * resolves, if given. Disposal checks for leaks.
  */
-export async function simulate(options = {}, random = () => 0.5) {
+export async function simulate(
+  options = {},
+  random = () => 0.5,
+  opened = undefined,
+) {
   const clock = new SimulatedClock();
   const links = [];
   const dials = [];
@@ -171,7 +194,8 @@ export async function simulate(options = {}, random = () => 0.5) {
       if (host === "down") return reject(new Error("connection refused"));
       if (host === "mute") return signal.onabort = () => reject(signal.reason);
       links.push(new Link(host, clock.now()));
-      resolve(links.at(-1).transport);
+      const { transport } = links.at(-1);
+      resolve(opened?.then(() => transport) ?? transport);
     });
   const client = new PortableClient(
     { brokers: ["a"], clientId: "test", ...options },
