@@ -1,5 +1,6 @@
 // Runs `deno test` with the given arguments, and ends with one line of counts.
-// With --no-skips, a skipped test fails the run.
+// With --no-skips, a skipped test fails the run. Named `test.ts`, this file would
+// be taken for a test, and run itself without end.
 import { join } from "node:path";
 
 const args = Deno.args.filter((arg) => arg !== "--no-skips");
