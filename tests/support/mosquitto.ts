@@ -1,6 +1,6 @@
 import { waitFor } from "./wait.ts";
 
-function findProgram(name) {
+export function findProgram(name) {
   const folders = (Deno.env.get("PATH") ?? "").split(":");
   return [...folders, "/usr/sbin", "/usr/local/sbin", "/opt/homebrew/sbin"]
     .map((folder) => `${folder}/${name}`)
