@@ -33,6 +33,8 @@ export interface ScanRequest {
   readonly isWanted?: (stored: Batch) => boolean;
   /** Exact: only the rows with these numbers. */
   readonly rows?: RowRange;
+  /** Also the expired rows that are still stored, as behind a bookmark. */
+  readonly withExpired?: boolean;
   /** The caller is done with each batch when it asks for the next. */
   readonly borrows?: boolean;
   /** Added to as the scan goes. */
@@ -86,6 +88,7 @@ export class Scan {
   readonly #columns: readonly StoredColumn[];
   readonly #stats: ScanStats;
   readonly #end: number;
+  readonly #expiry: Expiry | undefined;
   readonly #lent: LentArrays | undefined;
   #head: Head;
   #sieve: Sieve | undefined;
@@ -99,6 +102,7 @@ export class Scan {
     this.#view = view;
     this.#head = view.head;
     this.#request = request;
+    this.#expiry = request.withExpired ? undefined : view.expiry;
     this.#lent = request.borrows ? new LentArrays() : undefined;
     this.#columns = request.columns.map((index) => columnAt(view.table, index));
     this.#stats = request.stats ?? { rows: 0, chunksRead: 0, chunksSkipped: 0 };
@@ -142,7 +146,7 @@ export class Scan {
       );
     }
     const range = { from: this.#next, to: this.#end };
-    this.#sieve = new Sieve(context, table, view.dead, view.expiry, range);
+    this.#sieve = new Sieve(context, table, view.dead, this.#expiry, range);
     if (loadingTop) {
       const top = yield* wait(loadingTop);
       if (!top || !(yield* this.#readNodes(top, 0))) return false;
@@ -200,8 +204,8 @@ export class Scan {
   }
 
   #isRuledOut(node: ManifestNode): boolean {
-    const { table, expiry } = this.#view;
-    if (expiry?.covers(node)) return true;
+    const { table } = this.#view;
+    if (this.#expiry?.covers(node)) return true;
     return this.#request.bounds?.some((bound) => {
       const column = table.columns[bound.column];
       return column && !mayHold(node, column, bound);

@@ -37,9 +37,10 @@ export class Sieve {
   ): Loading<FetchedGroup> {
     const { context, table, expiry, range } = this;
     const to = from + leaf.span;
-    const byNumber = from < range.from || to > range.to ||
-      (this.dead.size > 0 && this.dead.countIn(from, to) > 0);
     const byTime = expiry && (leaf instanceof Run || expiry.mayTouch(leaf));
+    const byNumber = from < range.from || to > range.to ||
+      (byTime && to > expiry.keptFrom) ||
+      (this.dead.size > 0 && this.dead.countIn(from, to) > 0);
     const all = [
       ...columns,
       ...byTime ? [expiry.column] : [],
@@ -77,7 +78,8 @@ export class Sieve {
         if (number < from || number >= to || dead.has(number)) continue;
       }
       if (times && expiry!.hasPassed(times.values[row]!)) {
-        if (!times.nulls?.[row]) continue;
+        const isKept = numbers && numbers[row]! >= expiry!.keptFrom;
+        if (!isKept && !times.nulls?.[row]) continue;
       }
       kept[count++] = row;
     }

@@ -12,7 +12,7 @@ import { vectorOf } from "../../types/vector.ts";
 import { isPause, type Source, type Stream } from "../stream.ts";
 import { type NumberRange, selector } from "./selection.ts";
 
-/** Limits every scan of one table to these row numbers. */
+/** Limits every scan of one table to these row numbers, expired or not. */
 export interface RowRange {
   readonly table: Table;
   readonly from: number;
@@ -27,10 +27,12 @@ export function scanSource(
 ): Source {
   const { table, columns, bounds } = scan;
   const ranges = numberRanges(scan), select = selector(ranges);
+  const rows = range?.table.id === table.id ? range : undefined;
   const request = {
     columns: columns.map(({ index }) => index),
     bounds,
-    rows: range?.table.id === table.id ? range : undefined,
+    rows,
+    withExpired: rows !== undefined,
     borrows: true,
     stats,
   };

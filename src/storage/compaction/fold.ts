@@ -1,5 +1,6 @@
 // A fold writes a table's next manifest: with the tail's rows, without dead ones.
 import { sumOf } from "../batches.ts";
+import { firstKeptRow } from "../bookmark.ts";
 import type { Context } from "../context.ts";
 import { loadRowSet, writeRowSet } from "../dead_rows.ts";
 import { Expiry } from "../expiry.ts";
@@ -76,17 +77,18 @@ async function fold(
   head: Head,
   purpose: Purpose,
 ): Promise<"done" | "unfinished" | "overtaken"> {
-  const [stored, dead, whole] = await Promise.all([
+  const [stored, dead, whole, keptFrom] = await Promise.all([
     loadPage(context, table, head.manifest),
     loadRowSet(context, table, head.dead),
     purpose === "expiry"
       ? new Tail(head.tailFrom, [])
       : loadTail(context, table, head),
+    firstKeptRow(context.kv, table),
   ]);
   if (!stored || !dead || !whole) return "overtaken";
   const tail = new Tail(whole.from, whole.pieces.slice(0, MAX_PIECES_AT_ONCE));
   const allDead = dead.union(tail.deletionsBefore(Infinity));
-  const expiry = Expiry.of(table, context.now());
+  const expiry = Expiry.of(table, context.now(), keptFrom);
   const rewrite = new Rewrite(context, table, allDead, expiry);
   const { staging } = rewrite.writer;
   try {
@@ -95,7 +97,7 @@ async function fold(
     const isUnchanged = tail.pieces.length + rewrite.replaced.length === 0;
     if (isUnchanged && rewrite.dead === dead) return "done";
 
-    const top = await arranged(context, rewrite, nodes);
+    const top = await arranged(context, rewrite, nodes, keptFrom);
     // A row may be deleted just as it expires, and then be in no group at all.
     const left = rewrite.dead.without(0, top[0]?.start ?? Infinity);
     const folded: Folded = {
@@ -144,11 +146,13 @@ async function arranged(
   context: Context,
   rewrite: Rewrite,
   nodes: readonly ManifestNode[],
+  keptFrom: number,
 ): Promise<ManifestNode[]> {
   const { table, writer: { staging } } = rewrite, settled = firstOpen(nodes);
   const [done, waiting] = await gatherClusters(
     rewrite,
     nodes.slice(0, settled),
+    keptFrom,
   );
   const paged = await paginate(context, table, staging, done);
   return [...paged, ...waiting, ...nodes.slice(settled)];

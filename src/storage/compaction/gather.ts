@@ -16,19 +16,26 @@ function fits(groups: readonly RowGroup[]): boolean {
     sumOf(groups, ({ size }) => size) <= CLUSTER_CAPACITY.size;
 }
 
-/** The nodes that are done with, and the groups after them that wait for more. */
+/**
+ * The nodes that are done with, and those after them that wait: for more groups,
+ * or for a bookmark to pass.
+ */
 export async function gatherClusters(
   rewrite: Rewrite,
   nodes: readonly ManifestNode[],
-): Promise<[done: ManifestNode[], waiting: RowGroup[]]> {
+  keptFrom: number,
+): Promise<[done: ManifestNode[], waiting: ManifestNode[]]> {
   if (rewrite.table.series === undefined) return [[...nodes], []];
   const done: ManifestNode[] = [], waiting: RowGroup[] = [];
-  for (const node of nodes) {
+  for (const [index, node] of nodes.entries()) {
     if (!isGroup(node) || node.final) {
       done.push(...waiting.splice(0), node);
       continue;
     }
     if (!fits([...waiting, node])) {
+      if (node.start > keptFrom) {
+        return [done, [...waiting, ...nodes.slice(index)]];
+      }
       done.push(...await cluster(rewrite, waiting.splice(0)));
     }
     waiting.push(node);
