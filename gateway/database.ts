@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { StoredDatabase } from "../src/database.ts";
 import { openOnDenoKv } from "../src/platform/open_deno_kv.ts";
@@ -9,6 +9,7 @@ import { checkReportColumns } from "../src/protocol/report.ts";
 import type { Table } from "../src/storage/schema.ts";
 import { MsqlError, quoted } from "../src/types/error.ts";
 import { type Config, IN_MEMORY } from "./config/config.ts";
+import { checkInputs } from "./inputs/check.ts";
 import { KEYS } from "./keys.ts";
 import { windowParameters } from "./reports/schedule.ts";
 
@@ -26,17 +27,40 @@ export async function openDatabase(
   const existing = config.db !== IN_MEMORY && existsSync(config.db)
     ? await openExclusively(config, cleanup)
     : undefined;
-  const hash = createHash("sha256").update(config.schema).digest("base64");
-  const schemaIsNew = !existing ||
-    await readRecord<string>(existing.store.kv, KEYS.schema) !== hash;
-  await rehearse(config, existing?.store.catalog.tables ?? [], schemaIsNew);
+  const schemaIsNew = await rehearseOn(config, existing);
 
   const db = existing ?? await openExclusively(config, cleanup);
   if (schemaIsNew) {
     await runSchema(config, db);
-    await db.store.kv.commit([], [recordWrite(KEYS.schema, hash)]);
+    await db.store.kv.commit([], [recordWrite(KEYS.schema, hashOf(config))]);
   }
   return db;
+}
+
+/** Only rehearses. It takes no lock, so a gateway may be running meanwhile. */
+export async function checkDatabase(config: Config): Promise<void> {
+  // Opening a missing or empty file would make a database of it.
+  const isThere = config.db !== IN_MEMORY && existsSync(config.db) &&
+    statSync(config.db).size > 0;
+  await using existing = isThere
+    ? await config.source.blame(["db"], "db", () => openOnDenoKv(config.db))
+    : undefined;
+  await rehearseOn(config, existing && StoredDatabase.of(existing));
+}
+
+/** Resolves to whether the schema has yet to run on the database. */
+async function rehearseOn(
+  config: Config,
+  existing: StoredDatabase | undefined,
+): Promise<boolean> {
+  const schemaIsNew = !existing ||
+    await readRecord<string>(existing.store.kv, KEYS.schema) !== hashOf(config);
+  await rehearse(config, existing?.store.catalog.tables ?? [], schemaIsNew);
+  return schemaIsNew;
+}
+
+function hashOf({ schema }: Config): string {
+  return createHash("sha256").update(schema).digest("base64");
 }
 
 // Two gateways on one database would each read every input.
@@ -75,14 +99,15 @@ async function rehearse(
     await refuseChangedTables(config, db);
   }
   const { source } = config;
-  for (const [index, { table }] of config.inputs.entries()) {
-    const path = ["input", index, "table"];
-    await source.blame(path, "input", () => db.table(table));
-  }
+  await checkInputs(config, db);
   for (const [index, { name, sql, on }] of config.reports.entries()) {
     const blame = <T>(key: string, task: () => Promise<T>): Promise<T> =>
       source.blame(["report", index, key], `report ${quoted(name)}`, task);
     const followed = on && await blame("on", () => db.table(on));
+    if (followed && followed.query !== undefined) {
+      const reason = `report ${quoted(name)}: ${quoted(on)} is a view`;
+      throw source.fault(["report", index, "on"], reason, "name its table");
+    }
     await blame("sql", async () => {
       const read = await db.inspect(sql, windowParameters(0, 0));
       checkReportColumns(read.columns);

@@ -1,23 +1,54 @@
-import { runGateway } from "./run.ts";
+import manifest from "../deno.json" with { type: "json" };
+import { writeExample } from "./config/example.ts";
+import { checkGateway, exitCodeOf, runGateway } from "./run.ts";
 
-const USAGE = `usage: deno task gateway CONFIG
+const USAGE = `usage: msql-gateway CONFIG          run until SIGINT or SIGTERM
+       msql-gateway --check CONFIG  try CONFIG and its SQL, and change nothing
+       msql-gateway --init [FILE]   write a commented example (gateway.toml)
+       msql-gateway --version
 
-Runs the gateway that the TOML file CONFIG describes, until SIGINT or SIGTERM.
-examples/gateway.toml is one to start from, and docs/gateway.md lists the keys.`;
+CONFIG is a TOML file. From the source, write "deno task gateway" instead.`;
+
+const OPTIONS = ["--check", "--init", "--version"];
 
 async function main(args: readonly string[]): Promise<number> {
   if (args.includes("--help") || args.includes("-h")) {
     console.log(USAGE);
     return 0;
   }
-  const [configFile] = args;
-  if (!configFile || args.length > 1 || configFile.startsWith("-")) {
-    const option = args.find((arg) => arg.startsWith("-"));
-    const fault = option ? `unknown option ${option}` : "give one CONFIG file";
-    console.error("%s", `error: ${fault}\n${USAGE}`);
-    return 2;
+  const options = args.filter((arg) => arg.startsWith("-"));
+  const [file, ...others] = args.filter((arg) => !arg.startsWith("-"));
+  const unknown = options.find((option) => !OPTIONS.includes(option));
+  if (unknown) return wrongCall(`unknown option ${unknown}`);
+  if (options.length > 1) return wrongCall("give one option at a time");
+  if (others.length > 0) return wrongCall("give one file");
+  const [option] = options;
+  if (option === "--version") {
+    console.log(manifest.version);
+    return 0;
   }
-  return await runGateway(configFile);
+  if (option === "--init") return await init(file ?? "gateway.toml");
+  if (!file) return wrongCall("give one CONFIG file");
+  return await (option === "--check" ? check(file) : runGateway(file));
+}
+
+function init(file: string): Promise<number> {
+  return exitCodeOf(async () => {
+    await writeExample(file);
+    console.error("wrote %s", file);
+  });
+}
+
+function check(file: string): Promise<number> {
+  return exitCodeOf(async () => {
+    await checkGateway(file);
+    console.error("%s is valid", file);
+  });
+}
+
+function wrongCall(fault: string): number {
+  console.error("%s", `error: ${fault}\n${USAGE}`);
+  return 2;
 }
 
 if (import.meta.main) Deno.exit(await main(Deno.args));

@@ -1,6 +1,9 @@
 import { reasonOf } from "../src/platform/retry.ts";
 import { MsqlError } from "../src/types/error.ts";
+import { readConfig } from "./config/config.ts";
+import { checkDatabase } from "./database.ts";
 import { type GatewayOptions, startGateway } from "./gateway.ts";
+import { Link } from "./link.ts";
 
 /** Runs a gateway until SIGINT, SIGTERM or `until`, and gives the exit code. */
 export async function runGateway(
@@ -12,9 +15,23 @@ export async function runGateway(
   Deno.addSignalListener("SIGINT", resolve);
   Deno.addSignalListener("SIGTERM", resolve);
   until?.then(resolve);
-  try {
+  return await exitCodeOf(async () => {
     await using _gateway = await startGateway(configFile, options);
     await signalled;
+  });
+}
+
+/** Throws what a start would, but creates, changes and connects to nothing. */
+export async function checkGateway(configFile: string): Promise<void> {
+  const config = await readConfig(configFile);
+  Link.check(config);
+  await checkDatabase(config);
+}
+
+/** Prints a failure, with no stack. */
+export async function exitCodeOf(task: () => Promise<void>): Promise<number> {
+  try {
+    await task();
     return 0;
   } catch (error) {
     const text = error instanceof MsqlError

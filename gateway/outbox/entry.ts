@@ -2,7 +2,7 @@ import { toJsonCell } from "../../src/formats/json_cell.ts";
 import type { ResultHead } from "../../src/protocol/report.ts";
 import { MsqlError } from "../../src/types/error.ts";
 import type { Cell } from "../../src/types/value.ts";
-import { LARGEST_ENTRY } from "./queue.ts";
+import { LARGEST_ENTRY } from "./pieces.ts";
 
 /** One result. Its rows stay JSON text, so they can be measured and split. */
 export interface Entry {

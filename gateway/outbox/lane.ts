@@ -1,178 +1,164 @@
-import { Buffer } from "node:buffer";
 import type { Log } from "../../src/platform/log.ts";
 import { keepTrying } from "../../src/platform/retry.ts";
 import { readRecord, recordWrite } from "../../src/protocol/record.ts";
-import { encodeReport } from "../../src/protocol/report.ts";
 import type { KvStore, Mutation } from "../../src/storage/kv.ts";
 import { Bell } from "../bell.ts";
 import { KEYS } from "../keys.ts";
 import { decodeEntry, encodeEntry, type Entry } from "./entry.ts";
-import { Queue } from "./queue.ts";
+import { type Envelope, pack, packSome } from "./packer.ts";
+import type { Item } from "./pieces.ts";
+import { type Arrivals, Queue } from "./queue.ts";
+import { cutRound, entriesOf, type Progress, type Round } from "./round.ts";
 
 /** The kind of queue that holds what is still to be sent. */
 export const WAITING = "outbox";
 const OVERSIZED = "oversized";
-
-// Small enough for most brokers, and to be acknowledged in time on a slow link.
-const USUAL_PAYLOAD = 64 * 1024;
-const PARTS_PER_ROUND = 64;
-const ROUND_LENGTH = 256 * 1024;
 
 /** The way to the broker. */
 export interface Uplink {
   /** Resolves once connected, or on abort. */
   whenConnected(signal: AbortSignal): Promise<void>;
   /** The most payload bytes that a message of this report can now carry. */
-  payloadLimit(report: string): number;
+  payloadLimit(report: string, gzip: boolean): number;
   /** Resolves only if the broker took the message. */
-  deliver(report: string, payload: Uint8Array): Promise<void>;
+  deliver(report: string, payload: Uint8Array, gzip: boolean): Promise<void>;
 }
 
 export interface LaneContext {
   readonly kv: KvStore;
   readonly log: Log;
-  readonly gateway: string;
-  readonly stream: string;
+  readonly arrivals: Arrivals;
+  /** Follows each new result, and does not fail. */
+  onAdded(): Promise<void>;
 }
 
-/** The rows of an entry that travel as one message. */
-interface Part {
-  readonly seq: number;
-  readonly entry: number;
-  readonly from: number;
-  readonly to: number;
-}
-
-interface Progress {
-  /** The next number to give, and the first row that is in no part yet. */
-  readonly seq: number;
-  readonly entry: number;
-  readonly row: number;
-  readonly unacknowledged: readonly Part[];
-}
+type Loaded = Item & Entry;
 
 /**
  * The outbox of one report. Results are cut into numbered parts only once the
  * broker's limit is known. The cuts are stored before anything is sent, so a
- * `seq` means the same rows however often it is sent.
+ * `seq` means the same rows however often it is sent. A result leaves `waiting`
+ * as it is first cut, so the cap never takes one that has a `seq`.
  */
 export class Lane {
   readonly #added = new Bell();
-  readonly #entries = new Map<number, Entry>();
+  readonly #loaded = new Map<number, Loaded>();
   #refused = false;
 
   private constructor(
     private readonly context: LaneContext,
-    private readonly report: string,
-    private readonly waiting: Queue,
-    private readonly tooLarge: Queue,
+    private readonly envelope: Envelope,
+    readonly waiting: Queue,
+    readonly tooLarge: Queue,
     private progress: Progress,
   ) {}
 
-  static async open(context: LaneContext, report: string): Promise<Lane> {
-    const { kv } = context;
-    const waiting = await Queue.open(kv, WAITING, report);
-    const tooLarge = await Queue.open(kv, OVERSIZED, report);
-    // The broker's limit may have been raised since.
-    while (tooLarge.length > 0) await tooLarge.moveFirstTo(waiting);
-    const progress = await readRecord<Progress>(kv, KEYS.progress(report)) ??
-      { seq: 1, entry: 0, row: 0, unacknowledged: [] };
-    return new Lane(context, report, waiting, tooLarge, progress);
+  static async open(context: LaneContext, envelope: Envelope): Promise<Lane> {
+    const { kv, arrivals } = context, { report, stream, gzip } = envelope;
+    return new Lane(
+      context,
+      envelope,
+      await Queue.open(kv, arrivals, WAITING, report),
+      await Queue.open(kv, arrivals, OVERSIZED, report),
+      await readRecord<Progress>(kv, KEYS.progress(report)) ??
+        { seq: 1, stream, gzip, unacknowledged: [] },
+    );
   }
 
   get depth(): number {
-    return this.waiting.length;
-  }
-
-  get oversized(): number {
-    return this.tooLarge.length;
+    return this.waiting.length + entriesOf(this.progress).size;
   }
 
   /** Queues a result and applies `carried`: both, or neither. */
   async add(entry: Entry, carried: readonly Mutation[]): Promise<void> {
     await this.waiting.add(encodeEntry(entry), carried);
     this.#added.ring();
+    await this.context.onAdded();
   }
 
   /** Sends what is queued, in order, until `signal` aborts. */
   async send(uplink: Uplink, signal: AbortSignal): Promise<void> {
-    const { report, context: { log } } = this;
+    const { report, gzip } = this.envelope;
     const round = async (): Promise<void> => {
       await uplink.whenConnected(signal);
       if (signal.aborted) return;
-      if (this.progress.unacknowledged.length === 0) {
-        await this.#cutParts(uplink.payloadLimit(report));
-      }
-      await this.#sendParts(uplink);
+      const cut = this.progress.unacknowledged.length === 0
+        ? await this.#cut(uplink.payloadLimit(report, gzip))
+        : undefined;
+      await this.#sendParts(uplink, cut?.payloads);
     };
     const onFailure = (reason: string): void =>
-      log("warn", "report kept in the outbox", { report, reason });
+      this.context.log("warn", "report kept in the outbox", { report, reason });
     while (!signal.aborted) {
       if (this.depth === 0) await this.#added.wait(signal);
       else await keepTrying(round, onFailure, signal);
     }
   }
 
-  async #cutParts(limit: number): Promise<void> {
-    let { seq, entry, row } = this.progress;
-    const parts: Part[] = [];
-    let length = 0;
-    while (
-      parts.length < PARTS_PER_ROUND && length < ROUND_LENGTH &&
-      entry < this.waiting.next
-    ) {
-      const { head, rows } = await this.#entry(entry);
-      const room = limit - this.#encode(seq, { head, rows: [] }).length;
-      const to = endOfPart(rows, row, room);
-      if (to === row) {
-        if (parts.length > 0) break;
-        return await this.#setAside({ head, rows }, room, limit);
-      }
-      parts.push({ seq: seq++, entry, from: row, to });
-      for (let i = row; i < to; i++) length += rows[i]!.length;
-      [entry, row] = to < rows.length ? [entry, to] : [entry + 1, 0];
+  async #cut(limit: number): Promise<Round> {
+    const { envelope, progress: { begun, stream } } = this;
+    const seq = stream === envelope.stream ? this.progress.seq : 1;
+    if (begun) {
+      const entry = await this.#load(begun.entry);
+      const round = cutRound(envelope, limit, seq, [entry], begun.row);
+      if (round.payloads.size > 0) await this.#save(round.progress);
+      else await this.#setAside(entry, round.progress, limit);
+      return round;
     }
-    await this.#save({ seq, entry, row, unacknowledged: parts });
+    const { round } = await this.waiting.take((items) => {
+      const entries = items.values().map((item) => this.#remember(item));
+      const round = cutRound(envelope, limit, seq, entries, 0);
+      const carried = [this.#write(round.progress)];
+      return { round, count: entriesOf(round.progress).size, carried };
+    });
+    this.progress = round.progress;
+    return round;
   }
 
-  /** Keeps the rows at the cursor that fit no packet from blocking the rest. */
+  /** Keeps the next rows, which fit no packet, from blocking the rest. */
   async #setAside(
-    { head, rows }: Entry,
-    room: number,
+    entry: Loaded,
+    stuck: Progress,
     limit: number,
   ): Promise<void> {
-    const { entry, row: from } = this.progress;
-    let to = from + 1;
-    while (to < rows.length && Buffer.byteLength(rows[to]!) > room) to++;
-    const progress = to < rows.length
-      ? { ...this.progress, row: to }
-      : { ...this.progress, entry: entry + 1, row: 0 };
-    await this.tooLarge.add(encodeEntry({ head, rows: rows.slice(from, to) }), [
-      recordWrite(KEYS.progress(this.report), progress),
-    ]);
-    this.progress = progress;
+    const { head, rows, number } = entry, from = stuck.begun!.row;
+    let row = from + 1;
+    while (
+      row < rows.length &&
+      !packSome(this.envelope, stuck.seq, entry, row, limit)
+    ) row++;
+    const begun = row < rows.length ? { entry: number, row } : undefined;
+    const aside = encodeEntry({ head, rows: rows.slice(from, row) });
+    await this.#save(
+      { ...stuck, begun },
+      (mutations) => this.tooLarge.add(aside, mutations),
+    );
     this.context.log("error", "rows too large for the broker were set aside", {
-      report: this.report,
-      rows: to - from,
+      report: this.envelope.report,
+      rows: row - from,
       limit,
       hint: "raise the broker's packet limit, then restart the gateway",
     });
   }
 
-  async #sendParts(uplink: Uplink): Promise<void> {
-    const all = this.progress.unacknowledged;
+  async #sendParts(uplink: Uplink, packed?: Round["payloads"]): Promise<void> {
+    const { unacknowledged: all, stream, gzip } = this.progress;
+    const envelope = { ...this.envelope, stream, gzip };
     // After a refusal, one message is enough to learn whether it still stands.
     const parts = this.#refused ? all.slice(0, 1) : all;
     const payloads: Uint8Array[] = [];
     for (const { seq, entry, from, to } of parts) {
-      const { head, rows } = await this.#entry(entry);
-      payloads.push(this.#encode(seq, { head, rows: rows.slice(from, to) }));
+      const { head, rows } = await this.#load(entry);
+      payloads.push(
+        packed?.get(seq) ??
+          pack(envelope, seq, { head, rows: rows.slice(from, to) }),
+      );
     }
     const outcomes = await Promise.allSettled(
-      payloads.map((payload) => uplink.deliver(this.report, payload)),
+      payloads.map((payload) => uplink.deliver(envelope.report, payload, gzip)),
     );
     const left = all.filter((_, i) => outcomes[i]?.status !== "fulfilled");
-    if (left.length < all.length || all.length === 0) {
+    if (left.length < all.length) {
       await this.#save({ ...this.progress, unacknowledged: left });
     }
     const failure = outcomes.find((outcome) => outcome.status === "rejected");
@@ -180,40 +166,36 @@ export class Lane {
     if (failure) throw failure.reason;
   }
 
-  async #save(progress: Progress): Promise<void> {
-    const oldestNeeded = progress.unacknowledged[0]?.entry ?? progress.entry;
-    await this.waiting.removeBefore(oldestNeeded, [
-      recordWrite(KEYS.progress(this.report), progress),
-    ]);
+  /** Stores `progress`, and deletes the entries that it no longer needs. */
+  async #save(
+    progress: Progress,
+    commit = (mutations: Mutation[]): Promise<unknown> =>
+      this.context.kv.commit([], mutations),
+  ): Promise<void> {
+    const needed = entriesOf(progress), done: Item[] = [];
+    for (const number of entriesOf(this.progress).difference(needed)) {
+      done.push(await this.#load(number));
+    }
+    const deletions = this.waiting.pieces.deletions(done);
+    await commit([this.#write(progress), ...deletions]);
     this.progress = progress;
-    for (const entry of this.#entries.keys()) {
-      if (entry < oldestNeeded) this.#entries.delete(entry);
+    for (const number of this.#loaded.keys()) {
+      if (!needed.has(number)) this.#loaded.delete(number);
     }
   }
 
-  async #entry(number: number): Promise<Entry> {
-    const entry = this.#entries.get(number) ??
-      decodeEntry(await this.waiting.read(number));
-    this.#entries.set(number, entry);
-    return entry;
+  #write(progress: Progress): Mutation {
+    return recordWrite(KEYS.progress(this.envelope.report), progress);
   }
 
-  #encode(seq: number, { head, rows }: Entry): Uint8Array {
-    const { report, context: { gateway, stream } } = this;
-    return encodeReport({ gateway, report, stream, seq, ...head }, rows);
+  async #load(number: number): Promise<Loaded> {
+    return this.#loaded.get(number) ??
+      this.#remember(await this.waiting.pieces.read(number));
   }
-}
 
-/** Where the part that begins at `from` ends; at `from` if no row fits. */
-function endOfPart(
-  rows: readonly string[],
-  from: number,
-  room: number,
-): number {
-  let bytes = -1;
-  for (let to = from; to < rows.length; to++) {
-    bytes += Buffer.byteLength(rows[to]!) + 1;
-    if (bytes > room || (bytes > USUAL_PAYLOAD && to > from)) return to;
+  #remember(item: Item): Loaded {
+    const loaded = { ...item, ...decodeEntry(item.bytes) };
+    this.#loaded.set(item.number, loaded);
+    return loaded;
   }
-  return rows.length;
 }

@@ -1,40 +1,64 @@
-import { Buffer } from "node:buffer";
 import { readRecord, recordWrite } from "../../src/protocol/record.ts";
 import type { Key, KvStore, Mutation } from "../../src/storage/kv.ts";
-import { MsqlError } from "../../src/types/error.ts";
 import { KEYS, keysUnder } from "../keys.ts";
+import { type Item, Pieces } from "./pieces.ts";
 
-const PIECE_BYTES = 64 * 1024;
 const PIECES_PER_COMMIT = 10;
 
-/** The most bytes in an entry; all its pieces can be deleted in one commit. */
-export const LARGEST_ENTRY = 32 * 1024 * 1024;
+/** Counts the entries of all queues, which tells their age with no clock. */
+export interface Arrivals {
+  last: number;
+}
+
+/** All that has ever passed one end of the queue. */
+interface End {
+  readonly entries: number;
+  readonly bytes: number;
+}
+
+type Front = End & { readonly dropped: number };
+type Back = End & { readonly arrival: number };
+
+/** How many entries leave the queue, and what else that commit holds. */
+export interface Taking {
+  readonly count: number;
+  readonly carried: readonly Mutation[];
+}
 
 /**
- * A durable queue of numbered entries, for one writer and one reader. An entry
- * is its length and its bytes, cut into pieces that fit a value. It exists once
- * `next` has passed its number, so pieces can be written ahead of that commit.
+ * A durable queue of numbered entries, for one writer. An entry exists once the
+ * back has passed its number, so its pieces can be written ahead of that commit.
  */
 export class Queue {
-  readonly #kv: KvStore;
-  readonly #firstKey: Key;
-  readonly #nextKey: Key;
-  readonly #pieces: Key;
-  #first = 0;
-  #next = 0;
+  readonly pieces: Pieces;
+  readonly #frontKey: Key;
+  readonly #backKey: Key;
+  #front: Front = { entries: 0, bytes: 0, dropped: 0 };
+  #back: Back = { entries: 0, bytes: 0, arrival: 0 };
   #mayHaveStrayPieces = true;
+  #frontIsFree: Promise<unknown> = Promise.resolve();
 
-  private constructor(kv: KvStore, kind: string, name: string) {
-    this.#kv = kv;
-    this.#firstKey = [...KEYS.queueFirsts(kind), name];
-    this.#nextKey = [...KEYS.queueNexts(kind), name];
-    this.#pieces = [...KEYS.queuePieces(kind), name];
+  private constructor(
+    private readonly kv: KvStore,
+    private readonly arrivals: Arrivals,
+    kind: string,
+    name: string,
+  ) {
+    this.#frontKey = [...KEYS.queueFirsts(kind), name];
+    this.#backKey = [...KEYS.queueNexts(kind), name];
+    this.pieces = new Pieces(kv, [...KEYS.queuePieces(kind), name]);
   }
 
-  static async open(kv: KvStore, kind: string, name: string): Promise<Queue> {
-    const queue = new Queue(kv, kind, name);
-    queue.#first = await readRecord<number>(kv, queue.#firstKey) ?? 0;
-    queue.#next = await readRecord<number>(kv, queue.#nextKey) ?? 0;
+  static async open(
+    kv: KvStore,
+    arrivals: Arrivals,
+    kind: string,
+    name: string,
+  ): Promise<Queue> {
+    const queue = new Queue(kv, arrivals, kind, name);
+    queue.#front = await readRecord(kv, queue.#frontKey) ?? queue.#front;
+    queue.#back = await readRecord(kv, queue.#backKey) ?? queue.#back;
+    arrivals.last = Math.max(arrivals.last, queue.#back.arrival);
     return queue;
   }
 
@@ -44,83 +68,93 @@ export class Queue {
     return keys.map((key) => key.at(-1) as string);
   }
 
-  /** The number of the oldest entry. */
-  get first(): number {
-    return this.#first;
-  }
-
-  /** The number that the next entry will have. */
-  get next(): number {
-    return this.#next;
-  }
-
   get length(): number {
-    return this.#next - this.#first;
+    return this.#back.entries - this.#front.entries;
+  }
+
+  get bytes(): number {
+    return this.#back.bytes - this.#front.bytes;
+  }
+
+  /** The entries that `dropThrough` has ever removed. */
+  get dropped(): number {
+    return this.#front.dropped;
   }
 
   /** Adds an entry and applies `carried`: both, or neither. */
   async add(bytes: Uint8Array, carried: readonly Mutation[]): Promise<void> {
-    if (this.#mayHaveStrayPieces) {
-      const strays = await this.#deletions(this.#next, this.#next + 1);
-      if (strays.length > 0) await this.#kv.commit([], strays);
-    }
+    const number = this.#back.entries, arrival = ++this.arrivals.last;
+    if (this.#mayHaveStrayPieces) await this.pieces.clear(number);
     this.#mayHaveStrayPieces = true;
-    const framed = Buffer.concat([new Uint8Array(4), bytes]);
-    framed.writeUInt32BE(framed.length);
-    let pieces: Mutation[] = [];
-    for (let at = 0; at < framed.length; at += PIECE_BYTES) {
-      if (pieces.length === PIECES_PER_COMMIT) {
-        await this.#kv.commit([], pieces);
-        pieces = [];
-      }
-      pieces.push({
-        key: [...this.#pieces, this.#next, at / PIECE_BYTES],
-        value: new Uint8Array(framed.subarray(at, at + PIECE_BYTES)),
-      });
+    const writes = this.pieces.writes({ number, arrival, bytes });
+    while (writes.length > PIECES_PER_COMMIT) {
+      await this.kv.commit([], writes.splice(0, PIECES_PER_COMMIT));
     }
-    const published = recordWrite(this.#nextKey, this.#next + 1);
-    await this.#kv.commit([], [...pieces, published, ...carried]);
-    this.#next++;
+    const back = { ...past(this.#back, [{ bytes }]), arrival };
+    const published = recordWrite(this.#backKey, back);
+    await this.kv.commit([], [...writes, published, ...carried]);
+    this.#back = back;
     this.#mayHaveStrayPieces = false;
   }
 
+  /** Some of the oldest entries: at least one, unless the queue is empty. */
+  peek(): Promise<Item[]> {
+    return this.#atFront((items) => Promise.resolve(items));
+  }
+
+  /** Removes the first entries. Their pieces stay until the taker deletes them. */
+  take<T extends Taking>(choose: (items: Item[]) => T): Promise<T> {
+    return this.#atFront(async (items) => {
+      const taking = choose(items);
+      const front = past(this.#front, items.slice(0, taking.count));
+      await this.#moveFront(front, taking.carried);
+      return taking;
+    });
+  }
+
+  /** Deletes and counts those that `peek` gives, up to this arrival. */
+  dropThrough(arrival: number): Promise<void> {
+    return this.#atFront(async (items) => {
+      const old = items.filter((item) => item.arrival <= arrival);
+      if (old.length === 0) return;
+      await this.#moveFront(
+        { ...past(this.#front, old), dropped: this.dropped + old.length },
+        this.pieces.deletions(old),
+      );
+    });
+  }
+
   /** Moves the oldest entry to the end of `other`, in one commit. */
-  async moveFirstTo(other: Queue): Promise<void> {
-    const bytes = await this.read(this.#first);
-    await other.add(bytes, await this.#removal(this.#first + 1));
-    this.#first++;
+  moveFirstTo(other: Queue): Promise<void> {
+    return this.#atFront(async ([item]) => {
+      const front = past(this.#front, [item!]);
+      await other.add(item!.bytes, [
+        recordWrite(this.#frontKey, front),
+        ...this.pieces.deletions([item!]),
+      ]);
+      this.#front = front;
+    });
   }
 
-  async read(entry: number): Promise<Uint8Array> {
-    const prefix = [...this.#pieces, entry];
-    const limit = LARGEST_ENTRY / PIECE_BYTES + 1;
-    const pieces = await this.#kv.range(prefix, { limit });
-    const framed = Buffer.concat(pieces.map(({ value }) => value));
-    if (framed.length < 4 || framed.readUInt32BE() !== framed.length) {
-      throw new MsqlError("corrupt_data", `${prefix.join("/")} is damaged`);
-    }
-    return framed.subarray(4);
+  async #moveFront(front: Front, carried: readonly Mutation[]): Promise<void> {
+    await this.kv.commit([], [recordWrite(this.#frontKey, front), ...carried]);
+    this.#front = front;
   }
 
-  /** Drops the entries before `entry` and applies `carried`, in one commit. */
-  async removeBefore(
-    entry: number,
-    carried: readonly Mutation[],
-  ): Promise<void> {
-    await this.#kv.commit([], [...await this.#removal(entry), ...carried]);
-    this.#first = entry;
+  // The sender and the cap both take from the front, so they take turns.
+  #atFront<T>(task: (items: Item[]) => Promise<T>): Promise<T> {
+    const done = this.#frontIsFree.then(async () =>
+      task(await this.pieces.page(this.#front.entries, this.length, this.bytes))
+    );
+    this.#frontIsFree = done.then(() => {}, () => {});
+    return done;
   }
+}
 
-  async #removal(first: number): Promise<Mutation[]> {
-    const deletions = await this.#deletions(this.#first, first);
-    return [...deletions, recordWrite(this.#firstKey, first)];
-  }
-
-  async #deletions(from: number, to: number): Promise<Mutation[]> {
-    const keys: Key[] = [];
-    for (let entry = from; entry < to; entry++) {
-      keys.push(...await keysUnder(this.#kv, [...this.#pieces, entry]));
-    }
-    return keys.map((key) => ({ key, value: null }));
-  }
+function past<T extends End>(
+  end: T,
+  items: readonly Pick<Item, "bytes">[],
+): T {
+  const bytes = items.reduce((sum, { bytes }) => sum + bytes.length, end.bytes);
+  return { ...end, entries: end.entries + items.length, bytes };
 }

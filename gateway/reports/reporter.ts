@@ -1,14 +1,15 @@
+import { nameOf, removeBookmarksExcept } from "../../src/storage/bookmark.ts";
 import type { Table } from "../../src/storage/schema.ts";
 import { Bell } from "../bell.ts";
-import type { ReportConfig } from "../config/config.ts";
+import type { ReportConfig } from "../config/reports.ts";
 import type { Outbox } from "../outbox/outbox.ts";
-import { runIncrementally } from "./incremental.ts";
+import { follow, runIncrementally } from "./incremental.ts";
 import { runPeriodically } from "./periodic.ts";
 import { Report, type ReportContext } from "./report.ts";
-import { every } from "./schedule.ts";
 
 interface Job {
   readonly report: Report;
+  /** As it was at the start. Only its name lasts. */
   readonly table: Table | undefined;
   readonly arrived: Bell;
 }
@@ -17,25 +18,33 @@ interface Job {
 export class Reporter {
   private constructor(private readonly jobs: readonly Job[]) {}
 
+  /** Call it before any input runs: it keeps retention off unreported rows. */
   static async open(
     configs: readonly ReportConfig[],
     context: ReportContext,
     outbox: Outbox,
   ): Promise<Reporter> {
-    const jobs: Job[] = [];
+    const { db } = context, jobs: Job[] = [];
     for (const config of configs) {
-      jobs.push({
-        report: await Report.open(config, context, outbox.lane(config.name)),
-        table: config.on ? await context.db.table(config.on) : undefined,
-        arrived: new Bell(),
-      });
+      const report = await Report.open(
+        config,
+        context,
+        outbox.lane(config.name),
+      );
+      const table = config.on ? await db.table(config.on) : undefined;
+      if (table) await follow(report, table);
+      jobs.push({ report, table, arrived: new Bell() });
     }
+    const followers = configs.filter(({ on }) => on).map(({ name }) => name);
+    await removeBookmarksExcept(db.store.kv, followers);
     return new Reporter(jobs);
   }
 
   get dropped(): number {
-    return this.jobs
-      .reduce((sum, { report }) => sum + (report.cursor?.dropped ?? 0), 0);
+    return this.jobs.reduce(
+      (sum, { report }) => sum + report.cursor.dropped,
+      0,
+    );
   }
 
   get failing(): string[] {
@@ -43,8 +52,10 @@ export class Reporter {
       .map(({ report }) => report.config.name);
   }
 
-  rowsArrived({ id }: Table): void {
-    for (const job of this.jobs) if (job.table?.id === id) job.arrived.ring();
+  rowsArrived(table: Table): void {
+    for (const job of this.jobs) {
+      if (job.table && nameOf(job.table) === nameOf(table)) job.arrived.ring();
+    }
   }
 
   /**
@@ -53,13 +64,9 @@ export class Reporter {
    */
   async run(inputsCaughtUp: Promise<unknown>): Promise<void> {
     await Promise.all(this.jobs.map(async ({ report, table, arrived }) => {
-      const { everyMs } = report.config;
-      const schedule = everyMs === undefined ? undefined : every(everyMs);
-      if (table) {
-        return await runIncrementally(report, table, arrived, schedule);
-      }
+      if (table) return await runIncrementally(report, arrived);
       await inputsCaughtUp;
-      await runPeriodically(report, schedule!);
+      await runPeriodically(report, report.config.schedule!);
     }));
   }
 }

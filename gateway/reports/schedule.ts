@@ -1,21 +1,21 @@
 /** The moments, in Unix milliseconds, at which one window ends and the next begins. */
 export interface Schedule {
+  /** The length of its shortest windows. */
+  readonly shortestMs: number;
   after(time: number): number;
   atOrBefore(time: number): number;
   /** How many moments are later than `from` and not later than `to`. */
   countBetween(from: number, to: number): number;
-  /** The moment `count` before the moment `time`. */
-  stepBack(time: number, count: number): number;
 }
 
 /** Multiples of a period since 1970, so that all gateways agree on them. */
 export function every(periodMs: number): Schedule {
   const index = (time: number): number => Math.floor(time / periodMs);
   return {
+    shortestMs: periodMs,
     after: (time) => (index(time) + 1) * periodMs,
     atOrBefore: (time) => index(time) * periodMs,
     countBetween: (from, to) => index(to) - index(from),
-    stepBack: (time, count) => time - count * periodMs,
   };
 }
 

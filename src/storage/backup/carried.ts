@@ -15,6 +15,9 @@ export const PAGE_LENGTH = 250;
 /** Numbers sort after strings, so this follows all of storage's own keys. */
 const PAST_ROOT: Key = [ROOT, Infinity];
 
+/** As the second part of a key, it marks what a copy must not inherit. */
+export const NOT_BACKED_UP = "not backed up";
+
 export async function* carriedEntries(kv: KvStore): AsyncGenerator<Entry> {
   for (let after: Key | undefined;;) {
     const [first] = await kv.range([], { after, limit: 1 });
@@ -23,7 +26,7 @@ export async function* carriedEntries(kv: KvStore): AsyncGenerator<Entry> {
     if (first.key[0] === ROOT) continue;
     if (first.key.length === 1) yield first;
     for await (const entry of entriesUnder(kv, [first.key[0]!], PAGE_LENGTH)) {
-      yield entry;
+      if (entry.key[1] !== NOT_BACKED_UP) yield entry;
       after = entry.key;
     }
   }
