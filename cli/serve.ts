@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { isLoopback } from "../edge/loopback.ts";
+import { isLoopback } from "../src/platform/loopback.ts";
 import { optionsFromEnvironment } from "../edge/settings.ts";
 import { aborted, stopSignal } from "../edge/stop_signal.ts";
 import { logToStderr as log } from "../src/platform/log.ts";

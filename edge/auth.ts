@@ -1,7 +1,7 @@
 import type { MiddlewareHandler } from "hono";
 import { createHash, timingSafeEqual } from "node:crypto";
+import { foreignTrait } from "../src/platform/loopback.ts";
 import { MsqlError } from "../src/types/error.ts";
-import { foreignTrait } from "./loopback.ts";
 import { Problem } from "./problem.ts";
 
 /** The bearer tokens. One that is missing or empty opens nothing. */

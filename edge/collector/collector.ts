@@ -1,5 +1,5 @@
-import { setImmediate } from "node:timers/promises";
-import { MqttClient, type MqttMessage } from "../../src/mqtt/mod.ts";
+import { MqttClient } from "../../src/mqtt/mod.ts";
+import { inBatches } from "../../src/platform/batches.ts";
 import { logLinkChanges } from "../../src/platform/link_log.ts";
 import type { Log } from "../../src/platform/log.ts";
 import { keepTrying } from "../../src/platform/retry.ts";
@@ -14,7 +14,7 @@ import type { Sink } from "./sink.ts";
 
 const SESSION_SECONDS = 30 * 86_400;
 export const MESSAGES_PER_COMMIT = 256;
-const BYTES_PER_COMMIT = 4 * 1024 * 1024;
+const BATCH = { messages: MESSAGES_PER_COMMIT, bytes: 4 * 1024 * 1024 };
 
 export interface Collector {
   /** Resolves once the broker keeps reports for it; never, if stopped first. */
@@ -80,7 +80,7 @@ async function collect(
     signal,
   );
 
-  for await (const batch of inBatches(client.messages({ signal }))) {
+  for await (const batch of inBatches(client.messages({ signal }), BATCH)) {
     await keepTrying(
       async () => {
         await sink.store(prefix, batch);
@@ -89,28 +89,5 @@ async function collect(
       (reason) => log("error", "cannot store reports for now", { reason }),
       signal,
     );
-  }
-}
-
-/** Groups the messages that are already waiting, so that they share a commit. */
-async function* inBatches(
-  messages: AsyncIterator<MqttMessage>,
-): AsyncGenerator<MqttMessage[]> {
-  const take = (): Promise<MqttMessage | undefined> =>
-    messages.next().then(({ value }) => value, () => undefined);
-  let next = take();
-  for (let message = await next; message; message = await next) {
-    const batch: MqttMessage[] = [];
-    const lull = setImmediate(undefined);
-    let bytes = 0;
-    while (message) {
-      batch.push(message);
-      bytes += message.payload.length;
-      next = take();
-      const isFull = batch.length === MESSAGES_PER_COMMIT ||
-        bytes >= BYTES_PER_COMMIT;
-      message = isFull ? undefined : await Promise.race([next, lull]);
-    }
-    yield batch;
   }
 }

@@ -2,7 +2,7 @@ import { basename, dirname } from "node:path";
 import type { Log } from "../../src/platform/log.ts";
 import { keepTrying } from "../../src/platform/retry.ts";
 import { Bell } from "../bell.ts";
-import type { Intake } from "./intake.ts";
+import type { Bookmark } from "./bookmark.ts";
 import { splitLines } from "./lines.ts";
 import { OpenFile, type Position } from "./open_file.ts";
 import { findHolder, findSuccessor } from "./rotation.ts";
@@ -11,7 +11,7 @@ import { findHolder, findSuccessor } from "./rotation.ts";
 const POLL_MS = 250;
 
 interface Context {
-  readonly intake: Intake;
+  readonly bookmark: Bookmark;
   readonly log: Log;
   readonly signal: AbortSignal;
   /** Called whenever all that could be read at some moment has been stored. */
@@ -59,15 +59,15 @@ function watch(path: string, changed: Bell): Disposable | undefined {
 
 class Follower implements Disposable {
   readonly #path: string;
-  readonly #intake: Intake;
+  readonly #bookmark: Bookmark;
   readonly #log: Log;
   readonly #onCaughtUp: () => void;
   #file: OpenFile | undefined;
   #saidMissing = false;
 
-  constructor(path: string, { intake, log, onCaughtUp }: Context) {
+  constructor(path: string, { bookmark, log, onCaughtUp }: Context) {
     this.#path = path;
-    this.#intake = intake;
+    this.#bookmark = bookmark;
     this.#log = log;
     this.#onCaughtUp = onCaughtUp;
   }
@@ -90,7 +90,7 @@ class Follower implements Disposable {
     );
     if (consumed > 0) {
       const position = stretch.positionAfter(consumed, state);
-      await this.#intake.store(file.path, lines, position);
+      await this.#bookmark.advance(file.path, lines, position);
     }
     // A busy file has grown again by now, so no read of it may ever be empty.
     if (stretch.reachesEnd && !isFinished) this.#onCaughtUp();
@@ -105,7 +105,7 @@ class Follower implements Disposable {
   }
 
   get #position(): Position | undefined {
-    return this.#intake.position as Position | undefined;
+    return this.#bookmark.position;
   }
 
   #use(file: OpenFile | undefined): void {
@@ -135,7 +135,7 @@ class Follower implements Disposable {
     }
     this.#saidMissing = false;
     try {
-      await this.#intake.store(file.path, [], file.start);
+      await this.#bookmark.advance(file.path, [], file.start);
     } catch (error) {
       file[Symbol.dispose]();
       throw error;

@@ -1,27 +1,15 @@
 import type { StoredDatabase } from "../../src/database.ts";
 import type { Log } from "../../src/platform/log.ts";
-import { readRecord, recordWrite } from "../../src/protocol/record.ts";
-import {
-  type RecordOptions,
-  type RecordWriter,
-  writeRecords,
-} from "../../src/statements/writing/record_writer.ts";
-import type { Key } from "../../src/storage/kv.ts";
+import type { RecordWrite } from "../../src/protocol/record.ts";
+import { untilCommitted } from "../../src/statements/writing/attempts.ts";
 import type { Table } from "../../src/storage/schema.ts";
-import { quoted } from "../../src/types/error.ts";
+import { MsqlError, quoted } from "../../src/types/error.ts";
 import { didYouMean } from "../../src/types/suggest.ts";
-import type { InputConfig } from "../config/config.ts";
-import { KEYS } from "../keys.ts";
-import type { Line } from "./lines.ts";
-import { Readings } from "./readings.ts";
+import { type Parcel, Readings, type Stray, type Tally } from "./readings.ts";
+import { KEPT_REJECTS, type Rejects } from "./rejects.ts";
 
 const MOST_FIELD_WARNINGS = 100;
-
-/** What is stored for each input. */
-export interface IntakeState {
-  readonly rejected: number;
-  readonly position?: unknown;
-}
+const DELIVERIES_PER_COMMIT = 256;
 
 export interface IntakeContext {
   readonly db: StoredDatabase;
@@ -30,83 +18,97 @@ export interface IntakeContext {
   onRows(table: Table): void;
 }
 
-/** Turns an input's lines into rows, and stores them with its position. */
+/** Gives the record, if any, that must be stored if and only if the rows are. */
+type Mark = (tally: Tally) => RecordWrite | undefined;
+
+interface Delivery extends PromiseWithResolvers<Tally> {
+  readonly parcels: readonly Parcel[];
+  readonly mark?: Mark;
+}
+
+/** Stores all the inputs' readings. Those that arrive during a commit share the next. */
 export class Intake {
-  readonly #context: IntakeContext;
-  readonly #key: Key;
-  readonly #table: string;
+  readonly #waiting: Delivery[] = [];
   readonly #strayFields = new Set<string>();
-  #state: IntakeState = { rejected: 0 };
+  #isBusy = false;
 
-  private constructor(context: IntakeContext, key: Key, table: string) {
-    this.#context = context;
-    this.#key = key;
-    this.#table = table;
-  }
-
-  static async open(
-    input: InputConfig,
-    context: IntakeContext,
-  ): Promise<Intake> {
-    const key = KEYS.input(input.id);
-    const intake = new Intake(context, key, input.table);
-    const stored = await readRecord<IntakeState>(context.db.store.kv, key);
-    if (stored) intake.#state = stored;
-    return intake;
-  }
+  constructor(
+    private readonly context: IntakeContext,
+    private readonly rejects: Rejects,
+  ) {}
 
   get rejected(): number {
-    return this.#state.rejected;
+    return this.rejects.total;
   }
 
-  /** Whatever the input last gave to `store`. */
-  get position(): unknown {
-    return this.#state.position;
+  /** Commits the good readings, the bad ones and the input's mark as one. */
+  store(parcels: readonly Parcel[], mark?: Mark): Promise<Tally> {
+    const delivery = { ...Promise.withResolvers<Tally>(), parcels, mark };
+    this.#waiting.push(delivery);
+    if (!this.#isBusy) void this.#work();
+    return delivery.promise;
   }
 
-  /** Commits the good readings, the count of bad ones and `position` as one. */
-  async store(
-    file: string,
-    lines: readonly Line[],
-    position?: unknown,
-  ): Promise<void> {
-    const { db, log, onRows } = this.#context;
-    let readings: Readings;
-    const options: RecordOptions = {
-      ignoreUnknown: true,
-      onDuplicate: (row, error) => readings.reject(row, error),
-    };
-    const write = async (writer: RecordWriter): Promise<void> => {
-      const { table, transaction } = writer;
-      readings = new Readings(writer);
-      for (const line of lines) readings.add(line);
-      const count = await writer.finish();
-      const rejected = this.rejected + readings.rejects.length;
-      const state = { rejected, position };
-      transaction.set(this.#key, recordWrite(this.#key, state).value);
-      await transaction.commit();
-      this.#state = state;
-      if (count > 0) onRows(table);
-      this.#warnOfStrays(file, readings);
-      for (const reject of readings.rejects) {
-        log("warn", "rejected a reading", { file, ...reject });
+  async #work(): Promise<void> {
+    this.#isBusy = true;
+    while (this.#waiting.length > 0) {
+      await this.#settle(this.#waiting.splice(0, DELIVERIES_PER_COMMIT));
+    }
+    this.#isBusy = false;
+  }
+
+  async #settle(group: readonly Delivery[]): Promise<void> {
+    try {
+      const tallies = await this.#commit(group);
+      group.forEach(({ resolve }, i) => resolve(tallies[i]!));
+    } catch (error) {
+      // One input's damaged table, or a commit too large, must not fail the rest.
+      const mayBeOnes = group.length > 1 && error instanceof MsqlError &&
+        error.code !== "storage_failure";
+      for (const delivery of group) {
+        if (mayBeOnes) await this.#settle([delivery]);
+        else delivery.reject(error);
       }
-    };
-    await writeRecords(db.writingSession(), this.#table, options, write);
+    }
+  }
+
+  #commit(group: readonly Delivery[]): Promise<Tally[]> {
+    const { db, onRows } = this.context;
+    const session = db.writingSession();
+    return untilCommitted(session, async (transaction) => {
+      const readings = new Readings(session, transaction);
+      const tallies: Tally[] = [];
+      for (const { parcels } of group) {
+        tallies.push(await readings.add(parcels));
+      }
+      const grown = await readings.finish();
+      const count = tallies.reduce((sum, { rejected }) => sum + rejected, 0);
+      const kept = tallies.flatMap(({ rejects }) => rejects)
+        .slice(0, KEPT_REJECTS);
+      if (count > 0) {
+        grown.push(await this.rejects.write(session, transaction, count, kept));
+      }
+      for (const [i, { mark }] of group.entries()) {
+        const write = mark?.(tallies[i]!);
+        if (write) transaction.set(write.key, write.value);
+      }
+      await transaction.commit();
+      this.rejects.committed(count, kept);
+      grown.forEach((table) => onRows(table));
+      readings.strays.forEach((stray) => this.#warnOf(stray));
+      return tallies;
+    });
   }
 
   // Sensors may send more than the table keeps, but a typo must not go unseen.
-  #warnOfStrays(file: string, { strays, columns }: Readings): void {
+  #warnOf({ input, field, columns }: Stray): void {
     const warned = this.#strayFields;
-    for (const [name, line] of strays) {
-      const field = quoted(name);
-      if (warned.has(field) || warned.size >= MOST_FIELD_WARNINGS) continue;
-      warned.add(field);
-      this.#context.log("warn", `ignoring the field ${field}`, {
-        file,
-        line,
-        hint: didYouMean(field.slice(1, -1), columns),
-      });
-    }
+    const name = quoted(field), id = `${input.id} ${name}`;
+    if (warned.has(id) || warned.size >= MOST_FIELD_WARNINGS) return;
+    warned.add(id);
+    this.context.log("warn", `ignoring the field ${name}`, {
+      input: input.id,
+      hint: didYouMean(name.slice(1, -1), columns),
+    });
   }
 }

@@ -13,10 +13,10 @@ export interface LineState {
   readonly skipping?: boolean;
 }
 
-/** A line's text, or why it has none. */
+/** A line's text, or why it has none and how it starts. */
 export type Line =
   | { readonly number: number; readonly text: string }
-  | { readonly number: number; readonly fault: string };
+  | { readonly number: number; readonly fault: string; readonly start: string };
 
 export interface Split {
   readonly lines: Line[];
@@ -27,6 +27,7 @@ export interface Split {
 
 export const FIRST_LINE: LineState = { line: 1 };
 
+const SHOWN_BYTES = 1000;
 const LF = 10;
 const CR = 13;
 const TOO_LONG = "the line is longer than 1 MiB";
@@ -39,6 +40,7 @@ export function splitLines(
   bytes: Uint8Array,
   before: LineState,
   isFinal: boolean,
+  longest: number = LONGEST_LINE,
 ): Split {
   if (!before.encoding && bytes.length < 2 && !isFinal) {
     return { lines: [], consumed: 0, state: before };
@@ -52,14 +54,18 @@ export function splitLines(
   let start = 0;
 
   const lineUpTo = (end: number): Line => {
-    if (end - start > LONGEST_LINE) return { number, fault: TOO_LONG };
+    const faulty = (fault: string): Line => ({
+      number,
+      fault,
+      start: startOf(bytes.subarray(start, end), encoding),
+    });
+    if (end - start > longest) return faulty(TOO_LONG);
     try {
       // Trimming also drops byte-order marks, which joined files repeat.
       const text = decoder.decode(bytes.subarray(start, end)).trim();
       return { number, text };
     } catch {
-      const fault = `the line is not valid ${encoding.toUpperCase()}`;
-      return { number, fault };
+      return faulty(`the line is not valid ${encoding.toUpperCase()}`);
     }
   };
   const take = (line: Line): void => {
@@ -87,7 +93,7 @@ export function splitLines(
   if (skipping) start = end;
   if (start < end) {
     const last = lineUpTo(end);
-    skipping = end - start > LONGEST_LINE;
+    skipping = end - start > longest;
     if (isFinal || skipping || ("text" in last && isWholeJson(last.text))) {
       take(last);
       start = end;
@@ -95,6 +101,11 @@ export function splitLines(
   }
   const state = { line: number, encoding, afterCr, skipping };
   return { lines, consumed: start, state };
+}
+
+/** What can be shown of bytes that cannot be taken. */
+export function startOf(bytes: Uint8Array, encoding?: Encoding): string {
+  return new TextDecoder(encoding).decode(bytes.subarray(0, SHOWN_BYTES));
 }
 
 // JSON begins with ASCII, so UTF-16 shows in its first two bytes.

@@ -1,8 +1,7 @@
 import { readRecord, recordWrite } from "../../src/protocol/record.ts";
 import type { KvStore } from "../../src/storage/kv.ts";
-import type { InputConfig } from "../config/config.ts";
+import type { InputConfig } from "../config/inputs.ts";
 import { KEYS, keysUnder } from "../keys.ts";
-import type { IntakeState } from "./intake.ts";
 import { OpenFile, type Position } from "./open_file.ts";
 
 /**
@@ -21,11 +20,10 @@ export async function adoptMovedFiles(
     // The input itself reports a file that it cannot open.
     using file = await OpenFile.open(input.path).catch(() => undefined);
     for (const id of unclaimed) {
-      const state = await readRecord<IntakeState>(kv, KEYS.input(id));
-      const position = state?.position as Position | undefined;
+      const position = await readRecord<Position>(kv, KEYS.input(id));
       if (!position?.offset || !await file?.holds(position)) continue;
       await kv.commit([], [
-        recordWrite(KEYS.input(input.id), state),
+        recordWrite(KEYS.input(input.id), position),
         { key: KEYS.input(id), value: null },
       ]);
       unclaimed.delete(id);

@@ -1,17 +1,16 @@
 import { Buffer } from "node:buffer";
-import type { Log } from "../../src/platform/log.ts";
 import { keepTrying, reasonOf } from "../../src/platform/retry.ts";
-import type { Intake } from "./intake.ts";
+import type { InputConfig } from "../config/inputs.ts";
+import type { InputContext } from "./input.ts";
 import { FIRST_LINE, splitLines } from "./lines.ts";
 
 /** Stores a stream of NDJSON until it ends. It cannot be read a second time. */
 export async function readStream(
-  file: string,
+  input: InputConfig,
   stream: ReadableStream<Uint8Array>,
-  intake: Intake,
-  log: Log,
-  signal: AbortSignal,
+  { intake, log, signal }: InputContext,
 ): Promise<void> {
+  const file = input.id;
   const reader = stream.getReader();
   signal.addEventListener("abort", () => reader.cancel().catch(() => {}));
   const onFailure = (reason: string): void =>
@@ -26,7 +25,11 @@ export async function readStream(
       state = split.state;
       unfinished = bytes.subarray(split.consumed);
       if (split.lines.length > 0) {
-        const store = (): Promise<void> => intake.store(file, split.lines);
+        const { lines } = split;
+        const parcel = { input, source: file, lines, arrival: Date.now() };
+        const store = async (): Promise<void> => {
+          await intake.store([parcel]);
+        };
         await keepTrying(store, onFailure, signal);
       }
       if (done) break;

@@ -32,21 +32,22 @@ export const ROWS: v.GenericSchema<unknown, unknown[][]> = v.array(
 export function decodePayload<Output>(
   shape: v.GenericSchema<unknown, Output>,
   payload: Uint8Array,
+  largest: number = LARGEST_PACKET,
 ): Output {
-  const json = parseJson(decodeText(unzipped(payload)));
+  const json = parseJson(decodeText(unzipped(payload, largest)));
   const parsed = v.safeParse(shape, json, { abortEarly: true });
   if (!parsed.success) throw malformed(parsed.issues[0]);
   return parsed.output;
 }
 
 // No JSON starts as gzip does, so a bridge that drops properties does no harm.
-function unzipped(payload: Uint8Array): Uint8Array {
+function unzipped(payload: Uint8Array, largest: number): Uint8Array {
   if (payload[0] !== 0x1f || payload[1] !== 0x8b) return payload;
   try {
-    return gunzipSync(payload, { maxOutputLength: LARGEST_PACKET });
+    return gunzipSync(payload, { maxOutputLength: largest });
   } catch (cause) {
     const reason = cause instanceof RangeError
-      ? `the payload unzips to more than ${LARGEST_PACKET} bytes`
+      ? `the payload unzips to more than ${largest} bytes`
       : `the payload is not valid gzip: ${(cause as Error).message}`;
     throw new MsqlError("invalid_input", reason, { cause });
   }

@@ -32,7 +32,7 @@ const REPLY = v.union([
 ]);
 
 export function decodeRequest(payload: Uint8Array): Request {
-  return decodePayload(REQUEST, payload);
+  return decodePayload(REQUEST, payload, LARGEST_REQUEST);
 }
 
 export function decodeReply(payload: Uint8Array): Reply {

@@ -60,9 +60,9 @@ test("a bad reading is counted and logged, and the next goes on", async (t) => {
     await t.expect(3);
     const rejects = gateway.log.all("rejected a reading");
     assert.deepEqual(rejects.map(({ line }) => line), [2, 3, 4, 5, 6, 7, 8]);
-    assert.equal(rejects[0].file, t.folder.path("in.ndjson"));
+    assert.equal(rejects[0].source, t.folder.path("in.ndjson"));
     assert.match(rejects[0].reason, /\bn\b.*fast|fast.*\bn\b/);
-    assert.equal(rejects[1].column, 6);
+    assert.match(rejects[1].reason, /at column 6/);
     assert.equal(rejects[5].item, 2);
     const [stray] = gateway.log.all('ignoring the field "noet"');
     assert.equal(stray.hint, 'did you mean "note"?');
@@ -169,15 +169,15 @@ Deno.test("a file that grows during every commit is still caught up with", async
   using folder = tempFolder();
   const stop = new AbortController();
   let commits = 0;
-  const intake = {
-    store(_file, _lines, position) {
+  const bookmark = {
+    advance(_file, _lines, position) {
       this.position = position;
       if (++commits < 10) folder.append("in.ndjson", readings(0, 1));
     },
   };
   folder.write("in.ndjson", readings(0, 1));
   await followFile(folder.path("in.ndjson"), {
-    intake,
+    bookmark,
     log: memoryLog(),
     signal: stop.signal,
     onCaughtUp: () => stop.abort(),

@@ -64,8 +64,16 @@ Deno.test("a long line, bad bytes and zeros cost no other line", () => {
   ]);
   for (const size of [300_000, bytes.length]) {
     assert.deepEqual(readInPieces(bytes, size), [
-      { number: 1, fault: "the line is longer than 1 MiB" },
-      { number: 2, fault: "the line is not valid UTF-8" },
+      {
+        number: 1,
+        fault: "the line is longer than 1 MiB",
+        start: "x".repeat(1000),
+      },
+      {
+        number: 2,
+        fault: "the line is not valid UTF-8",
+        start: '{"a":"\ufffd"}',
+      },
       { number: 3, text: '{"a":1}' },
     ]);
   }

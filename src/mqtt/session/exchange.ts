@@ -114,6 +114,7 @@ export class Exchange implements PacketSource {
       this.#sentry.disarm();
       this.#resumeReading?.();
     });
+    this.#inbox.connack = this.#connack;
     this.#inbox.onRoom = () => this.#resumeReading?.();
     connection.source = this;
     connection.wake();

@@ -1,6 +1,7 @@
 import { abortError, onAbort } from "../abort.ts";
 import { MqttError } from "../error.ts";
 import type {
+  Connack,
   MessageProperties,
   PublishPacket,
   QoS,
@@ -20,6 +21,10 @@ export interface MqttMessage {
   readonly retain: boolean;
   /** Whether the broker may have sent it before. */
   readonly dup: boolean;
+  /** At QoS 1 and 2, the identifier that it keeps if it is sent again. */
+  readonly packetId?: number;
+  /** The `client.connack` of the connection that it came on. */
+  readonly connack?: Connack;
   /** What travelled with it. */
   readonly properties: MessageProperties;
   /** With `manualAck`, lets the acknowledgement go. Otherwise harmless. */
@@ -37,6 +42,8 @@ const OVERDRAFT = 2;
 export class Inbox {
   /** Called when a message has been read. */
   onRoom: (() => void) | undefined;
+  /** That of the connection which is filling it. */
+  connack: Connack | undefined;
   readonly #messages = new Queue<{ message: MqttMessage; bytes: number }>();
   readonly #readers = new Set<() => void>();
   readonly #maxBytes: number;
@@ -70,7 +77,18 @@ export class Inbox {
     if (qos === 0 && this.#bytes >= this.#maxBytes * OVERDRAFT) {
       return this.#drop();
     }
-    const message = { topic, payload, qos, retain, dup, properties, ack };
+    const packetId = qos === 0 ? undefined : packet.id;
+    const message = {
+      topic,
+      payload,
+      qos,
+      retain,
+      dup,
+      packetId,
+      connack: this.connack,
+      properties,
+      ack,
+    };
     const bytes = cost(packet);
     this.#messages.push({ message, bytes });
     this.#count(message, bytes);

@@ -120,7 +120,7 @@ function withIdentifiers(packet: PublishPacket, ids: number[]): PublishPacket {
 }
 
 /** Whether a filter matches a topic (§4.7). */
-function matches(filter: string, topic: string): boolean {
+export function matches(filter: string, topic: string): boolean {
   const wanted = filter.split("/").slice(isShared(filter) ? 2 : 0);
   const levels = topic.split("/");
   if (topic.startsWith("$") && wanted[0] !== levels[0]) return false;

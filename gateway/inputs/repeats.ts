@@ -1,0 +1,138 @@
+import { crc32 } from "node:zlib";
+import type { Connack, MqttMessage } from "../../src/mqtt/mod.ts";
+import {
+  recordOf,
+  type RecordWrite,
+  recordWrite,
+} from "../../src/protocol/record.ts";
+import { entriesUnder, type Key, type KvStore } from "../../src/storage/kv.ts";
+
+// Half of the packet ids, so a broker that counts up has not come round again.
+const MOST_MARKS = 32_768;
+const KEYS_AT_ONCE = 500;
+const ID_FACTOR = 2 ** 32;
+
+/** The QoS 1 messages of one commit. */
+interface Page {
+  readonly number: number;
+  /** Each is a packet id, above a checksum of the topic and payload. */
+  readonly marks: readonly number[];
+  /** The connection they came on, unless that was an earlier process's. */
+  readonly connack?: Connack;
+}
+
+/** A batch with its repeats left out. */
+export interface Sifted {
+  readonly fresh: MqttMessage[];
+  /** To be committed with the rows. */
+  readonly write?: RecordWrite;
+  committed(): void;
+}
+
+/**
+ * The stored messages whose PUBACK may not have reached the broker. Such a one
+ * comes again with DUP and the same packet id. Once the broker is known to have
+ * the PUBACK it is forgotten, since the id may then be given to an equal reading.
+ */
+export class Repeats {
+  #pages: Page[] = [];
+  #marks = 0;
+  #next = 0;
+  /** Forgotten pages that are still in the store. */
+  readonly #obsolete: number[] = [];
+
+  private constructor(
+    private readonly kv: KvStore,
+    private readonly prefix: Key,
+  ) {}
+
+  static async open(kv: KvStore, prefix: Key): Promise<Repeats> {
+    const repeats = new Repeats(kv, prefix);
+    for await (const entry of entriesUnder(kv, prefix, KEYS_AT_ONCE)) {
+      const number = entry.key.at(-1) as number;
+      repeats.#add({ number, marks: recordOf<number[]>(entry) });
+    }
+    return repeats;
+  }
+
+  /** Takes messages that all came on one connection, one batch at a time. */
+  sift(messages: readonly MqttMessage[]): Sifted {
+    const { connack } = messages[0]!;
+    const marks: number[] = [];
+    let known: Map<number, number> | undefined;
+    let sawFirstSending = false;
+    const fresh = messages.filter(({ qos, dup, packetId, topic, payload }) => {
+      if (qos === 0) return true;
+      const mark = packetId! * ID_FACTOR + crc32(payload, crc32(topic));
+      marks.push(mark);
+      sawFirstSending ||= !dup;
+      return !dup || (known ??= this.#byId()).get(packetId!) !== mark;
+    });
+    if (marks.length === 0) return { fresh, committed(): void {} };
+    const number = this.#next++;
+    return {
+      fresh,
+      write: recordWrite([...this.prefix, number], marks),
+      committed: (): void => {
+        // A broker resends all that it must before it sends anything new (§4.4).
+        if (sawFirstSending) this.#forget((page) => page.connack !== connack);
+        this.#add({ number, marks, connack });
+      },
+    };
+  }
+
+  /**
+   * If this connection has pages, gives the way to forget those so far, for
+   * when the broker has answered a packet sent after their PUBACKs.
+   */
+  confirmation(connack: Connack | undefined): (() => void) | undefined {
+    const last = this.#pages.at(-1);
+    if (!connack || last?.connack !== connack) return undefined;
+    return () =>
+      this.#forget((page) =>
+        page.connack === connack && page.number <= last.number
+      );
+  }
+
+  /** For when the broker has lost the session, and numbers its packets anew. */
+  forgetAll(): void {
+    this.#forget(() => true);
+  }
+
+  /** Deletes what has been forgotten. */
+  async sweep(): Promise<void> {
+    while (this.#obsolete.length > 0) {
+      const deletions = this.#obsolete.slice(0, KEYS_AT_ONCE)
+        .map((number) => ({ key: [...this.prefix, number], value: null }));
+      await this.kv.commit([], deletions);
+      this.#obsolete.splice(0, deletions.length);
+    }
+  }
+
+  #add(page: Page): void {
+    this.#pages.push(page);
+    this.#marks += page.marks.length;
+    this.#next = Math.max(this.#next, page.number + 1);
+    while (this.#marks > MOST_MARKS) this.#retire(this.#pages.shift()!);
+  }
+
+  #forget(isOver: (page: Page) => boolean): void {
+    this.#pages = this.#pages.filter((page) => {
+      if (!isOver(page)) return true;
+      this.#retire(page);
+    });
+  }
+
+  #retire({ number, marks }: Page): void {
+    this.#marks -= marks.length;
+    this.#obsolete.push(number);
+  }
+
+  #byId(): Map<number, number> {
+    const byId = new Map<number, number>();
+    for (const { marks } of this.#pages) {
+      for (const mark of marks) byId.set(Math.floor(mark / ID_FACTOR), mark);
+    }
+    return byId;
+  }
+}

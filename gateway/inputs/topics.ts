@@ -1,0 +1,224 @@
+import { once } from "node:events";
+import type {
+  Connack,
+  MqttClient,
+  MqttMessage,
+  MqttOptions,
+} from "../../src/mqtt/mod.ts";
+import { inBatches } from "../../src/platform/batches.ts";
+import { keepTrying, pause } from "../../src/platform/retry.ts";
+import { LARGEST_PACKET } from "../../src/protocol/payload.ts";
+import type { TopicInput } from "../config/inputs.ts";
+import { KEYS } from "../keys.ts";
+import { linesOfBody } from "./body.ts";
+import type { InputContext, RunningInput } from "./input.ts";
+import type { Parcel } from "./readings.ts";
+import { Repeats } from "./repeats.ts";
+import { subscribe, Subscriptions } from "./subscriptions.ts";
+
+const SESSION_SECONDS = 7 * 86_400;
+const BATCH = { messages: 2048, bytes: 1024 * 1024 };
+const CONFIRM_EVERY_MS = 1000;
+const LULL_MS = 100;
+const LONGEST_CATCH_UP_MS = 30_000;
+
+/** Unsubscribing from it changes nothing, and the broker must answer. */
+const NO_FILTER = "msql-sync";
+
+/** Shares the connection, for messages that need neither storing nor a queue. */
+export interface Listener {
+  readonly filters: readonly string[];
+  hear(message: MqttMessage): void;
+}
+
+/** Stores the topic inputs of one broker, each message once. */
+export class Topics {
+  readonly #byFilter: ReadonlyMap<string, TopicInput[]>;
+  /** Counts the sessions lost before each connection. */
+  readonly #sessionOf = new WeakMap<Connack, number>();
+  #latestSession = 0;
+  /** The session that `repeats` knows of. */
+  #session = 0;
+  #batches = 0;
+  #isStoring = false;
+
+  private constructor(
+    private readonly context: InputContext,
+    inputs: readonly TopicInput[],
+    private readonly subscriptions: Subscriptions,
+    private readonly repeats: Repeats,
+    private readonly listener?: Listener,
+  ) {
+    this.#byFilter = Map.groupBy(inputs, ({ filter }) => filter);
+  }
+
+  static async open(
+    broker: string,
+    inputs: readonly TopicInput[],
+    context: InputContext,
+    listener?: Listener,
+  ): Promise<Topics> {
+    const { kv } = context;
+    const filters = inputs.map(({ filter }) => filter)
+      .concat(listener?.filters ?? []);
+    const held = await Subscriptions.open(kv, KEYS.filters(broker), filters);
+    const repeats = await Repeats.open(kv, KEYS.repeats(broker));
+    return new Topics(context, inputs, held, repeats, listener);
+  }
+
+  /** What the client for `start` must be made with. */
+  get clientOptions(): Partial<MqttOptions> {
+    const isLasting = this.#byFilter.size > 0;
+    return {
+      // A session that another database began has filters that this cannot know.
+      cleanStart: !isLasting || this.subscriptions.isFirst,
+      sessionExpiry: isLasting ? SESSION_SECONDS : 0,
+      manualAck: true,
+      receiveMaximum: 2 * BATCH.messages,
+      maxInboxBytes: 4 * BATCH.bytes,
+      maximumPacketSize: LARGEST_PACKET,
+    };
+  }
+
+  /** Must be given the client in the turn that makes it. */
+  start(client: MqttClient): RunningInput {
+    client.addEventListener("state", () => {
+      const { state, connack } = client;
+      if (state !== "connected") return;
+      if (!connack!.sessionPresent) this.#latestSession++;
+      this.#sessionOf.set(connack!, this.#latestSession);
+    });
+    const subscribed = this.#subscribe(client);
+    const caughtUp = this.#catchUp(client, subscribed);
+    const jobs = [subscribed, this.#receive(client), this.#confirm(client)];
+    return { caughtUp, stopped: Promise.all([caughtUp, ...jobs]) };
+  }
+
+  // Asked at once, so that the broker has them before the status says "online".
+  async #subscribe(client: MqttClient): Promise<void> {
+    const { subscriptions, context: { log, signal } } = this;
+    const insist = (task: () => Promise<void>, filter?: string) =>
+      keepTrying(
+        task,
+        (reason) => log("error", "cannot subscribe", { filter, reason }),
+        signal,
+      );
+    const forGood = { retainHandling: 2, signal } as const;
+    await Promise.all([
+      insist(() => subscriptions.dropRemoved(client, signal)),
+      ...[...this.#byFilter.keys()].map((filter) =>
+        insist(async () => {
+          // The client repeats the later call when the broker loses the session.
+          if (subscriptions.isFirst) {
+            await subscribe(client, filter, { qos: 1, signal });
+          }
+          await subscribe(client, filter, { ...forGood, qos: 1 });
+          log("info", "subscribed", { filter, broker: client.broker });
+        }, filter)
+      ),
+      ...(this.listener?.filters ?? []).map((filter) =>
+        insist(() => subscribe(client, filter, { ...forGood, qos: 0 }), filter)
+      ),
+    ]);
+  }
+
+  // No packet marks the end of what waited at the broker, so a lull must.
+  async #catchUp(client: MqttClient, subscribed: Promise<void>): Promise<void> {
+    const { signal } = this.context;
+    const deadline = performance.now() + LONGEST_CATCH_UP_MS;
+    let isSubscribed = false;
+    void subscribed.then(() => isSubscribed = true);
+    while (this.#byFilter.size > 0 && !signal.aborted) {
+      const [batches, wasReady] = [this.#batches, isSubscribed];
+      await pause(LULL_MS, signal);
+      const isQuiet = batches === this.#batches && !this.#isStoring;
+      if (isQuiet && (wasReady || client.state === "waiting")) return;
+      if (performance.now() > deadline) return;
+    }
+  }
+
+  async #receive(client: MqttClient): Promise<void> {
+    const { log, signal } = this.context;
+    // Only once connected is an earlier database's session known to be gone.
+    while (!client.connack && !signal.aborted) {
+      await once(client, "state", { signal }).catch(() => {});
+    }
+    if (signal.aborted) return;
+    await keepTrying(
+      () => this.subscriptions.save(),
+      (reason) => log("error", "cannot store messages for now", { reason }),
+      signal,
+    );
+    for await (const batch of inBatches(client.messages({ signal }), BATCH)) {
+      this.#isStoring = true;
+      for (const [connack, messages] of Map.groupBy(batch, (m) => m.connack!)) {
+        this.#enter(this.#sessionOf.get(connack)!);
+        await this.#store(messages);
+      }
+      this.#isStoring = false;
+      this.#batches++;
+    }
+  }
+
+  async #store(messages: readonly MqttMessage[]): Promise<void> {
+    const { intake, log, signal } = this.context;
+    if (signal.aborted) return;
+    const { fresh, write, committed } = this.repeats.sift(messages);
+    const parcels = this.#handOut(fresh);
+    await keepTrying(
+      async () => {
+        if (write || parcels.length > 0) {
+          await intake.store(parcels, () => write);
+        }
+        committed();
+        for (const message of messages) message.ack();
+      },
+      (reason) => log("error", "cannot store messages for now", { reason }),
+      signal,
+    );
+  }
+
+  #handOut(messages: readonly MqttMessage[]): Parcel[] {
+    const arrival = Date.now();
+    const parcels: Parcel[] = [];
+    for (const message of messages) {
+      const { topic, payload } = message;
+      for (const filter of this.subscriptions.filtersOf(message)) {
+        if (this.listener?.filters.includes(filter)) {
+          this.listener.hear(message);
+        }
+        for (const input of this.#byFilter.get(filter) ?? []) {
+          const lines = linesOfBody(payload);
+          parcels.push({ input, source: topic, topic, arrival, lines });
+        }
+      }
+    }
+    return parcels;
+  }
+
+  #enter(session: number): void {
+    if (session !== this.#session) this.repeats.forgetAll();
+    this.#session = session;
+  }
+
+  // Packets are handled in order, so an answer shows that the PUBACKs arrived.
+  async #confirm(client: MqttClient): Promise<void> {
+    const { log, signal } = this.context;
+    const confirm = async (): Promise<void> => {
+      if (!this.#isStoring) this.#enter(this.#latestSession);
+      await this.repeats.sweep();
+      const { connack } = client;
+      const forget = this.repeats.confirmation(connack);
+      if (!forget || client.state !== "connected") return;
+      await client.unsubscribe(NO_FILTER, { signal });
+      if (client.connack === connack) forget();
+      await this.repeats.sweep();
+    };
+    const onFailure = (reason: string): void =>
+      log("warn", "cannot confirm acknowledgements", { reason });
+    while (this.#byFilter.size > 0 && !signal.aborted) {
+      await keepTrying(confirm, onFailure, signal);
+      await pause(CONFIRM_EVERY_MS, signal);
+    }
+  }
+}
