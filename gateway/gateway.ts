@@ -4,12 +4,12 @@ import { lastingId } from "../src/protocol/record.ts";
 import type { Health } from "../src/protocol/status.ts";
 import { readConfig } from "./config/config.ts";
 import { openDatabase } from "./database.ts";
-import { startInput } from "./inputs/input.ts";
-import { Intake } from "./inputs/intake.ts";
-import { adoptMovedFiles } from "./inputs/moved.ts";
+import { openInputs } from "./inputs/inputs.ts";
+import { createRejects } from "./inputs/rejects.ts";
 import { KEYS } from "./keys.ts";
 import { Link } from "./link.ts";
 import { Outbox } from "./outbox/outbox.ts";
+import { Remote } from "./remote.ts";
 import { Reporter } from "./reports/reporter.ts";
 
 const DRAIN_MS = 2000;
@@ -46,24 +46,24 @@ export async function startGateway(
 
   const stream = await lastingId(kv, KEYS.stream);
   const outbox = await Outbox.open(
-    { kv, log, gateway: config.id, stream },
-    config.reports.map(({ name }) => name),
+    { kv, log, gateway: config.id, stream, maxBytes: config.maxOutboxBytes },
+    config.reports,
   );
+  await createRejects(db);
   const reporter = await Reporter.open(
     config.reports,
     { db, log, signal, now: Date.now },
     outbox,
   );
-  await adoptMovedFiles(kv, config.inputs);
   const onRows = reporter.rowsArrived.bind(reporter);
-  const intakes = await Promise.all(
-    config.inputs.map((input) => Intake.open(input, { db, log, onRows })),
-  );
+  const remote = config.remote && new Remote(config, config.remote, db, log);
+  const host = { db, log, signal, onRows, listener: remote };
+  const inputs = await openInputs(config, host, cleanup);
   const health = (): Health => ({
     outbox: outbox.depth,
     oversized: outbox.oversized,
-    rejected: intakes.reduce((sum, { rejected }) => sum + rejected, 0),
-    dropped: reporter.dropped,
+    rejected: inputs.rejected(),
+    dropped: reporter.dropped + outbox.dropped,
     failing: reporter.failing,
   });
 
@@ -72,12 +72,12 @@ export async function startGateway(
     db: config.db,
     outbox: outbox.depth,
   });
-  const link = new Link(config, log);
-  const inputs = config.inputs
-    .map((input, i) => startInput(input, intakes[i]!, log, signal));
+  const link = new Link(config, log, inputs.uplinkOptions);
+  const reading = inputs.start(link.client);
   const work = Promise.all([
-    ...inputs.map(({ stopped }) => stopped),
-    reporter.run(Promise.all(inputs.map(({ caughtUp }) => caughtUp))),
+    reading.stopped,
+    reporter.run(reading.caughtUp),
+    remote?.serve(link, signal),
     link.showHealth(health, signal),
   ]);
   const sent = outbox.send(link, sending.signal);

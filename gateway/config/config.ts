@@ -1,9 +1,11 @@
-import { dirname, relative, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { decodeText } from "../../src/formats/text.ts";
 import { reasonOf } from "../../src/platform/retry.ts";
 import { type Pems, readPems } from "../../src/platform/tls_files.ts";
-import { MsqlError, quoted } from "../../src/types/error.ts";
+import { MsqlError } from "../../src/types/error.ts";
+import { type InputConfig, inputsOf } from "./inputs.ts";
 import { type Environment, parseSettings } from "./parse.ts";
+import { type ReportConfig, reportsOf } from "./reports.ts";
 import type { Settings } from "./schema.ts";
 import { ConfigSource } from "./source.ts";
 
@@ -12,24 +14,11 @@ const LARGEST_FILE = 1024 * 1024;
 /** The `db` of a gateway that keeps nothing when it stops. */
 export const IN_MEMORY = ":memory:";
 
-export type InputConfig =
-  & {
-    /** Names the input's stored state, so it survives a move of the folder. */
-    readonly id: string;
-    readonly table: string;
-  }
-  & (
-    | { readonly kind: "file"; readonly path: string }
-    | { readonly kind: "stdin" }
-  );
-
-export interface ReportConfig {
-  readonly name: string;
-  readonly sql: string;
-  /** The table that an incremental report follows. */
-  readonly on?: string;
-  readonly everyMs?: number;
-  readonly delayMs: number;
+/** The limits on one remote query. */
+export interface RemoteConfig {
+  readonly timeMs: number;
+  readonly memoryBytes: number;
+  readonly replyBytes: number;
 }
 
 export interface LinkConfig {
@@ -51,7 +40,10 @@ export interface Config {
   readonly schema: string;
   readonly mqtt: LinkConfig;
   readonly inputs: readonly InputConfig[];
+  /** `undefined` unless it answers queries. */
+  readonly remote?: RemoteConfig;
   readonly reports: readonly ReportConfig[];
+  readonly maxOutboxBytes: number;
 }
 
 export async function readConfig(
@@ -80,8 +72,10 @@ export async function readConfig(
       prefix: mqtt.prefix,
       waitForSubscriber: mqtt.wait_for_subscriber,
     },
-    inputs: inputsOf(source, settings, folder),
-    reports: reportsOf(source, settings),
+    inputs: await inputsOf(source, settings, folder),
+    remote: remoteOf(settings),
+    reports: await reportsOf(source, settings),
+    maxOutboxBytes: settings.max_outbox,
   };
 }
 
@@ -101,50 +95,8 @@ async function readText(file: string): Promise<string> {
   }
 }
 
-function inputsOf(
-  source: ConfigSource,
-  settings: Settings,
-  folder: string,
-): InputConfig[] {
-  const ids = new Set<string>();
-  return settings.input.map(({ table, file, stdin }, index) => {
-    const fault = (reason: string): MsqlError =>
-      source.fault(["input", index], reason);
-    if (stdin === (file !== undefined)) {
-      throw fault('an input needs either file = "…" or stdin = true');
-    }
-    const path = file && resolve(folder, file);
-    const input: InputConfig = path
-      ? { kind: "file", id: `file ${relative(folder, path)}`, table, path }
-      : { kind: "stdin", id: "stdin", table };
-    if (ids.has(input.id)) throw fault(`two inputs read ${input.id}`);
-    ids.add(input.id);
-    return input;
-  });
-}
-
-function reportsOf(source: ConfigSource, settings: Settings): ReportConfig[] {
-  const names = new Set<string>();
-  return settings.report.map(({ name, sql, on, every, delay }, index) => {
-    if (names.has(name.toLowerCase())) {
-      const reason = `two reports are named ${quoted(name)}`;
-      throw source.fault(["report", index, "name"], reason);
-    }
-    names.add(name.toLowerCase());
-    if (on === undefined && every === undefined) {
-      throw source.fault(
-        ["report", index],
-        `the report ${quoted(name)} would never run`,
-        'add every = "1min", or on = "TABLE" to run it as rows arrive',
-      );
-    }
-    if (on !== undefined && delay !== undefined) {
-      throw source.fault(
-        ["report", index, "delay"],
-        "report.delay is only for periodic reports",
-        "remove it: a report with `on` sees every row, however late",
-      );
-    }
-    return { name, sql, on, everyMs: every, delayMs: delay ?? 0 };
-  });
+function remoteOf({ remote }: Settings): RemoteConfig | undefined {
+  if (!remote?.enabled) return undefined;
+  const { timeout, max_memory, max_reply } = remote;
+  return { timeMs: timeout, memoryBytes: max_memory, replyBytes: max_reply };
 }

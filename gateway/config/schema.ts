@@ -7,6 +7,7 @@ import {
   REPORT_NAME,
 } from "../../src/protocol/topics.ts";
 import { parsePeriod } from "../../src/types/time.ts";
+import { size } from "./size.ts";
 import { isTable } from "./source.ts";
 
 // Each message completes a sentence that begins with the key's name. None
@@ -17,7 +18,6 @@ const MOST_ENTRIES = 100;
 const anyText = v.string("must be text in quotes");
 const text = v.pipe(anyText, v.nonEmpty("must not be empty"));
 const flag = v.boolean("must be true or false");
-const unsupported = v.optional(v.never("is not supported by this version"));
 
 function period(
   least: string,
@@ -88,9 +88,38 @@ const INPUT = {
   table: text,
   file: v.optional(text),
   stdin: v.optional(flag, false),
-  topic: unsupported,
-  broker: unsupported,
-  listen: unsupported,
+  topic: v.optional(text),
+  broker: v.optional(text),
+  username: MQTT.username,
+  password: MQTT.password,
+  ca: MQTT.ca,
+  cert: MQTT.cert,
+  key: MQTT.key,
+  listen: v.optional(text),
+  path: v.optional(v.pipe(
+    text,
+    v.regex(/^(\/[\w~-][\w.~-]*)*\/?$/, 'must be a URL path, such as "/gps"'),
+  )),
+  token: v.optional(v.pipe(
+    text,
+    v.regex(/^[!-~]+$/, "must be ASCII, with no spaces"),
+  )),
+  columns: v.optional(v.pipe(
+    v.custom<Record<string, unknown>>(
+      isTable,
+      'must be like { lat = "gps.lat" }',
+    ),
+    v.record(
+      v.string(),
+      v.union(
+        [text, v.array(text)],
+        "must be a field in quotes, or a list of them",
+      ),
+    ),
+  )),
+  time_unit: v.optional(
+    v.picklist(["s", "ms", "us", "ns"], 'must be "s", "ms", "us" or "ns"'),
+  ),
 };
 
 const REPORT = {
@@ -105,14 +134,16 @@ const REPORT = {
   on: v.optional(text),
   every: v.optional(period("10ms", "366d")),
   delay: v.optional(period("0s", "366d")),
-  cron: unsupported,
-  compress: unsupported,
+  cron: v.optional(v.pipe(text, v.maxLength(1000, "is too long"))),
+  timezone: v.optional(text),
+  compress: v.optional(flag),
 };
 
 const REMOTE = {
-  enabled: v.optional(
-    v.literal(false, "must be false: this version answers no remote queries"),
-  ),
+  enabled: v.optional(flag, false),
+  timeout: v.optional(period("10ms", "1h"), "10s"),
+  max_memory: v.optional(size("1MiB"), "32MiB"),
+  max_reply: v.optional(size("1KiB"), "1MiB"),
 };
 
 const ROOT = {
@@ -135,7 +166,8 @@ const ROOT = {
   input: sections("[[input]]", section("[[input]]", INPUT)),
   report: sections("[[report]]", section("[[report]]", REPORT)),
   remote: v.optional(section("[remote]", REMOTE)),
-  compress: unsupported,
+  compress: v.optional(flag, false),
+  max_outbox: v.optional(size("1KB"), "256MiB"),
 };
 
 /** The keys of each section; `""` is the top of the file. */

@@ -9,7 +9,7 @@ export interface Health {
   readonly oversized: number;
   /** Bad readings since the gateway's database was made. */
   readonly rejected: number;
-  /** Windows of periodic reports that were passed over, since then too. */
+  /** Windows passed over, and results lost to a full outbox, since then too. */
   readonly dropped: number;
   /** The reports whose last run failed. */
   readonly failing: readonly string[];

@@ -51,9 +51,8 @@ const FAULTS = [
   [BROKER, "http://u:secret@127.0.0.1", 7, /not a broker address/],
   ['keep_alive = "30s"', 'password = "secret', 10, /invalid TOML/],
   ['keep_alive = "30s"', 'password = ["secret"]', 10, /must be text/],
-  ['file = "in.ndjson"', "", 11, /either file/],
-  ['file = "in.ndjson"', 'topic = "a"', 13, /topic is not supported/],
-  ['every = "1min"', 'cron = "* * * * *"', 16, /cron is not supported/],
+  ['file = "in.ndjson"', "", 11, /needs one of topic, listen, file/],
+  ['every = "1min"', 'cron = "* * * * 9"', 16, /report.cron is wrong/],
   ['every = "1min"', "", 14, /would never run/],
   ['"fast"', '"MINUTE"', 19, /two reports are named/],
   ['"fast"', '"fast"\ndelay = "1s"', 20, /only for periodic/],
@@ -122,7 +121,7 @@ Deno.test("state from a newer version is refused", async () => {
   using folder = tempFolder();
   await (await startIn(folder, GOOD)).stop();
   const kv = await Deno.openKv(folder.path("gateway.db"));
-  await kv.set(["gateway", "stream"], new TextEncoder().encode('{"format":2}'));
+  await kv.set(["gateway", "schema"], new TextEncoder().encode('{"format":2}'));
   kv.close();
   await assert.rejects(startIn(folder, GOOD), { code: "unsupported_format" });
 });
