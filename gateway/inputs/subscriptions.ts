@@ -74,8 +74,9 @@ export class Subscriptions {
   filtersOf({ topic, properties }: MqttMessage): string[] {
     const { held, added } = this.#filters;
     const tags = properties.subscriptionIdentifiers ?? [];
+    const only = tags.length === 1 ? this.#byTag.get(tags[0]!) : undefined;
+    if (only?.length === 1) return only;
     const named = tags.flatMap((tag) => this.#byTag.get(tag) ?? []);
-    if (named.length === 1) return named;
     // What waited under a filter that has been edited goes to its successor.
     const heirs = tags.length > named.length ? added : [];
     const candidates = tags.length === 0 ? held : new Set([...named, ...heirs]);
