@@ -1,5 +1,6 @@
 // Runs every suite, or one. Usage: deno task bench [SUITE [SIZE]]
 import { benchCollector } from "./collector.ts";
+import { benchGateway } from "./gateway.ts";
 import { benchQueries } from "./queries.ts";
 import { benchStorage } from "./storage.ts";
 
@@ -9,6 +10,7 @@ const SUITES: Record<string, Suite> = {
   queries: benchQueries,
   storage: benchStorage,
   collector: benchCollector,
+  gateway: benchGateway,
 };
 
 const [wanted, sizeText] = Deno.args;

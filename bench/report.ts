@@ -7,7 +7,7 @@ export function median(values: readonly number[]): number {
 /** The first cell of a row is its name. Figures get three digits. */
 export function printTable(
   names: readonly string[],
-  rows: readonly (readonly (string | number)[])[],
+  rows: readonly (readonly (string | number | null)[])[],
 ): void {
   const columns = names.map((name, i) => (
     { name, type: i === 0 ? "str" : "f64" } as const

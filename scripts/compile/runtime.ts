@@ -24,7 +24,7 @@ export const TARGETS: readonly Target[] = [
   },
 ];
 
-/** By default V8 lets about 100 MB of garbage gather before it collects. */
+/** Keeps the young generation small, and collects dead buffers sooner. */
 export const V8_FLAGS = "--v8-flags=--optimize-for-size";
 
 /** Paths, hosts and variables come from the configuration, so none is named. */
