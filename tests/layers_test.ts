@@ -18,6 +18,7 @@ const LAYERS = [
   "src/engine/",
   "src/planner/",
   "src/functions/",
+  "src/map/",
   "src/storage/",
   "src/sql/",
   "src/types/",
