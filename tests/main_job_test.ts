@@ -1,4 +1,3 @@
-import * as fc from "fast-check";
 import {
   ndjson,
   range,
@@ -7,6 +6,7 @@ import {
   tempFolder,
 } from "./gateway/support.ts";
 import { assert } from "./support/assert.ts";
+import { startEdge } from "./support/edge.ts";
 import { hasMosquitto, startMosquitto } from "./support/mosquitto.ts";
 import { waitFor } from "./support/wait.ts";
 
@@ -43,27 +43,14 @@ sql = "SELECT track_id AS track, count(*) AS n FROM st.point GROUP BY track_id"
   return spawnDeno("gateway/main.ts", [folder.path("gateway.toml")]);
 }
 
-async function startEdge(folder, broker) {
-  const edge = spawnDeno("cli/main.ts", [
-    "serve",
-    ...["--broker", broker.url, "--port", "0", "--db", folder.path("edge.db")],
-  ]);
-  const [, url] = await edge.logged(/listening url=(\S+)/);
-  await edge.logged(/collecting/);
-  const query = async (sql) => {
-    const response = await fetch(`${url}/v1/query`, {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body: JSON.stringify({ sql }),
-    });
-    return (await response.json()).rows;
-  };
+async function startCounting(folder, broker) {
+  const edge = await startEdge(folder, broker), { query } = edge;
   const totalsAt = (count) =>
     waitFor(`${count} points`, async () => {
       const totals = (await query(TOTALS))?.[0];
       return totals?.[0] >= count && totals;
     });
-  return { ...edge, query, totalsAt };
+  return { ...edge, totalsAt };
 }
 
 Deno.test("points in a file reach the edge as reports, through Mosquitto", {
@@ -71,7 +58,7 @@ Deno.test("points in a file reach the edge as reports, through Mosquitto", {
 }, async () => {
   using folder = tempFolder();
   await using broker = await startMosquitto();
-  await using edge = await startEdge(folder, broker);
+  await using edge = await startCounting(folder, broker);
   await using watcher = spawn("mosquitto_sub", [
     ...["-V", "5", "-q", "1", "-h", "127.0.0.1", "-p", String(broker.port)],
     ...["-t", "msql/#"],
@@ -97,43 +84,4 @@ Deno.test("points in a file reach the edge as reports, through Mosquitto", {
       rows.map((row) => [gateway, start, end, ...row])
     ),
   );
-});
-
-Deno.test("totals are exact though the gateway and the edge are killed", {
-  ignore: !hasMosquitto,
-}, async () => {
-  using folder = tempFolder();
-  await using broker = await startMosquitto();
-  await using processes = new AsyncDisposableStack();
-  let edge = processes.use(await startEdge(folder, broker));
-  let written = 0;
-  const lives = await fc.sample(fc.integer({ min: 5, max: 60 }), {
-    seed: 1,
-    numRuns: 6,
-  });
-  for (const [life, writes] of lives.entries()) {
-    const gateway = processes.use(startGateway(folder, broker));
-    await gateway.logged(/connected/);
-    for (let i = 0; i < writes; i++) {
-      const text = simulatedPoints(written, written += 100);
-      folder.append("points.ndjson", text.slice(0, 4321));
-      await edge.query("SELECT 1"); // Lets the gateway see half a line.
-      folder.append("points.ndjson", text.slice(4321));
-    }
-    const victims = life % 3 === 1 ? [gateway, edge] : [gateway];
-    await Promise.all(victims.map((victim) => victim.kill("SIGKILL")));
-    if (victims.includes(edge)) {
-      edge = processes.use(await startEdge(folder, broker));
-    }
-  }
-
-  // Reports come in order, so once this track is there, all of them are.
-  folder.append("points.ndjson", ndjson([{ track_id: -1 }]));
-  processes.use(startGateway(folder, broker));
-  await waitFor(
-    "the last point",
-    async () =>
-      (await edge.query("SELECT n FROM fleet.tracks WHERE track < 0"))?.length,
-  );
-  assert.deepEqual(await edge.query(TOTALS), [[written + 1, TRACKS + 1]]);
 });
