@@ -13,7 +13,7 @@ const MAX_REMEMBERED = 32_768;
  * So a repeated scan larger than the cache keeps hitting the part that fits.
  */
 export class Cache {
-  readonly #budget: number;
+  readonly budget: number;
   /** In order of use. */
   readonly #slots = new Map<string, Slot>();
   /** When keys that are no longer here were last wanted. */
@@ -22,7 +22,7 @@ export class Cache {
   #clock = 0;
 
   constructor(budget: number) {
-    this.#budget = budget;
+    this.budget = budget;
   }
 
   /** The caller knows from the key what kind of value it put there. */
@@ -41,7 +41,7 @@ export class Cache {
    */
   welcomes(key: string, bytes: number): boolean {
     const oldest = this.#slots.values().next().value;
-    const isWelcome = this.#bytes + bytes + SLOT_BYTES <= this.#budget ||
+    const isWelcome = this.#bytes + bytes + SLOT_BYTES <= this.budget ||
       (oldest !== undefined &&
         oldest.usedAt < (this.#remembered.get(key) ?? 0));
     if (!isWelcome) this.#remember(key, ++this.#clock);
@@ -56,8 +56,8 @@ export class Cache {
       usedAt: ++this.#clock,
     };
     this.delete(key);
-    if (slot.bytes > this.#budget) return;
-    while (this.#bytes + slot.bytes > this.#budget) {
+    if (slot.bytes > this.budget) return;
+    while (this.#bytes + slot.bytes > this.budget) {
       const [oldestKey, oldest] = this.#slots.entries().next().value!;
       if (oldest.usedAt > wantedAt) return this.#remember(key, slot.usedAt);
       this.delete(oldestKey);

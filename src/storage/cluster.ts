@@ -4,6 +4,7 @@
 import { comparatorOf } from "../types/order.ts";
 import type { Value } from "../types/value.ts";
 import { type Batch, valueAt } from "../types/vector.ts";
+import type { Context } from "./context.ts";
 import type { Capacity } from "./cutter.ts";
 import { GROUP_CAPACITY } from "./row_group.ts";
 import type { Table } from "./schema.ts";
@@ -12,6 +13,11 @@ export const CLUSTER_CAPACITY: Capacity = {
   rows: 8 * GROUP_CAPACITY.rows,
   size: GROUP_CAPACITY.size,
 };
+
+/** Sorting takes about a cluster's size in memory, which a small cache rules out. */
+export function makesClusters({ cache }: Context, table: Table): boolean {
+  return table.series !== undefined && cache.budget >= CLUSTER_CAPACITY.size;
+}
 
 /** With fewer rows than this for each value, the column is no series. */
 const LEAST_ROWS_A_SERIES = 4;

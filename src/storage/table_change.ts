@@ -1,6 +1,6 @@
 import type { Batch } from "../types/vector.ts";
 import { counted } from "./batches.ts";
-import { CLUSTER_CAPACITY, seriesOrder } from "./cluster.ts";
+import { CLUSTER_CAPACITY, makesClusters, seriesOrder } from "./cluster.ts";
 import type { Addition, Guard } from "./commit_plan.ts";
 import type { Context } from "./context.ts";
 import { Cutter, rowSizesOf, type SizedBatch } from "./cutter.ts";
@@ -23,6 +23,7 @@ export class TableChange {
   guard: Guard | undefined;
   needsEdition = false;
   readonly #context: Context;
+  readonly #clusters: boolean;
   readonly #cutter: Cutter;
   readonly #nodes: ManifestNode[] = [];
   #madeWriter: NodeWriter | undefined;
@@ -34,13 +35,14 @@ export class TableChange {
   constructor(context: Context, table: Table) {
     this.#context = context;
     this.table = table;
-    const capacity = table.series ? CLUSTER_CAPACITY : GROUP_CAPACITY;
+    this.#clusters = makesClusters(context, table);
+    const capacity = this.#clusters ? CLUSTER_CAPACITY : GROUP_CAPACITY;
     this.#cutter = new Cutter(table.columns, capacity);
   }
 
   async add(batch: Batch): Promise<void> {
     for (const full of this.#cutter.add(batch)) {
-      await (this.table.series ? this.#stageCluster(full) : this.#stage(full));
+      await (this.#clusters ? this.#stageCluster(full) : this.#stage(full));
     }
   }
 

@@ -1,7 +1,7 @@
 // Gathers settled groups into clusters.
 import type { Batch } from "../../types/vector.ts";
 import { concatBatches, sumOf } from "../batches.ts";
-import { CLUSTER_CAPACITY, seriesOrder } from "../cluster.ts";
+import { CLUSTER_CAPACITY, makesClusters, seriesOrder } from "../cluster.ts";
 import { isGroup, type ManifestNode, summaryOf } from "../manifest.ts";
 import type { RowGroup } from "../row_group.ts";
 import { columnNamed } from "../schema.ts";
@@ -25,7 +25,7 @@ export async function gatherClusters(
   nodes: readonly ManifestNode[],
   keptFrom: number,
 ): Promise<[done: ManifestNode[], waiting: ManifestNode[]]> {
-  if (rewrite.table.series === undefined) return [[...nodes], []];
+  if (!makesClusters(rewrite.context, rewrite.table)) return [[...nodes], []];
   const done: ManifestNode[] = [], waiting: RowGroup[] = [];
   for (const [index, node] of nodes.entries()) {
     if (!isGroup(node) || node.final) {

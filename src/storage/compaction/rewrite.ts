@@ -37,7 +37,7 @@ export class Rewrite {
   readonly #soonRead = new Map<RowGroup, Batch>();
 
   constructor(
-    private readonly context: Context,
+    readonly context: Context,
     readonly table: Table,
     /** The deleted rows that are still stored. */
     public dead: RowSet,
