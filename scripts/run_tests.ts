@@ -9,7 +9,14 @@ const skipsFail = args.length < Deno.args.length;
 const folder = await Deno.makeTempDir({ prefix: "msql-test-" });
 const reportPath = join(folder, "report.xml");
 const { success } = await new Deno.Command(Deno.execPath(), {
-  args: ["test", "-A", "--no-check", `--junit-path=${reportPath}`, ...args],
+  args: [
+    "test",
+    "-A",
+    "--no-check",
+    "--parallel",
+    `--junit-path=${reportPath}`,
+    ...args,
+  ],
 }).spawn().status;
 const report = await Deno.readTextFile(reportPath).catch(() => "");
 await Deno.remove(folder, { recursive: true });
