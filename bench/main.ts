@@ -1,6 +1,7 @@
 // Runs every suite, or one. Usage: deno task bench [SUITE [SIZE]]
 import { benchCollector } from "./collector.ts";
 import { benchGateway } from "./gateway.ts";
+import { benchMap } from "./map.ts";
 import { benchQueries } from "./queries.ts";
 import { benchStorage } from "./storage.ts";
 
@@ -11,6 +12,7 @@ const SUITES: Record<string, Suite> = {
   storage: benchStorage,
   collector: benchCollector,
   gateway: benchGateway,
+  map: benchMap,
 };
 
 const [wanted, sizeText] = Deno.args;

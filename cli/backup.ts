@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import type { Contents } from "../src/storage/backup/file.ts";
-import { requireFree, toFile, toStdout } from "./backup_output.ts";
+import { requireFree, toStdout } from "./backup_output.ts";
 import { dbLocation, dbOption, examples } from "./options.ts";
+import { toFile } from "./whole_file.ts";
 
 interface BackupFlags {
   db?: string;
@@ -46,7 +47,8 @@ async function backup(
     if (path === "-") return toStdout((to) => backUp(kv, to, { onDamage }));
     const confirm = (): void => requireFree(path, location, force);
     confirm();
-    return toFile(path, (to) => backUp(kv, to, { onDamage }), confirm);
+    const options = { what: "the backup", mode: 0o600, confirm };
+    return toFile(path, (to) => backUp(kv, to, { onDamage }), options);
   });
   console.error("backed up %s", describeContents(contents));
 }

@@ -10,9 +10,10 @@ export async function* queryLocally(
   location: string,
   sql: string,
   params?: Record<string, string>,
+  map?: string,
 ): AsyncIterable<Rows> {
   const needsNoFile = isMissingFile(location) && !mayFillEmptyDatabase(sql);
-  await using db = await open(needsNoFile ? ":memory:" : location);
+  await using db = await open(needsNoFile ? ":memory:" : location, { map });
   try {
     yield* db.stream(sql, params);
   } catch (error) {
@@ -27,7 +28,7 @@ export async function* queryLocally(
   }
 }
 
-function isMissingFile(location: string): boolean {
+export function isMissingFile(location: string): boolean {
   return isFile(location) && !existsSync(location);
 }
 

@@ -13,6 +13,17 @@ export function dbLocation(flag: string | undefined): string {
   return flag ?? (Deno.env.get("MSQL_DB") || "msql.db");
 }
 
+export function mapOption(): Option {
+  return new Option(
+    "--map <file>",
+    "a map from `msql map build` (default: $MSQL_MAP, then the database's own)",
+  );
+}
+
+export function mapFile(flag: string | undefined): string | undefined {
+  return flag ?? (Deno.env.get("MSQL_MAP") || undefined);
+}
+
 export function isFile(location: string): boolean {
   return !/^(:memory:)?$|:\/\//.test(location);
 }
@@ -31,7 +42,7 @@ export function urlOption(): Option {
 
 export function formatOption(): Option {
   return new Option("--format <format>", "how to print the result")
-    .choices(["table", "csv", "json", "ndjson"]).default("table");
+    .choices(["table", "csv", "json", "ndjson", "geojson"]).default("table");
 }
 
 export type Params = Record<string, string>;

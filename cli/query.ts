@@ -7,6 +7,8 @@ import {
   dbOption,
   examples,
   formatOption,
+  mapFile,
+  mapOption,
   paramOption,
   type Params,
   urlOption,
@@ -16,6 +18,7 @@ import { readSql } from "./read_sql.ts";
 
 interface QueryFlags {
   db?: string;
+  map?: string;
   url?: string;
   file?: string;
   format: OutputFormat;
@@ -27,6 +30,7 @@ export function addQueryCommand(program: Command): void {
     .description("run statements and print the result of the last")
     .argument("[sql]", 'the statements, or "-" to read them from stdin')
     .addOption(dbOption())
+    .addOption(mapOption().conflicts("url"))
     .addOption(urlOption())
     .option("--file <path>", "read the statements from a file")
     .addOption(formatOption())
@@ -68,6 +72,11 @@ async function* batches(sql: string, flags: QueryFlags): AsyncIterable<Rows> {
     yield await queryEndpoint(flags.url, sql, flags.param);
   } else {
     const { queryLocally } = await import("./local_query.ts");
-    yield* queryLocally(dbLocation(flags.db), sql, flags.param);
+    yield* queryLocally(
+      dbLocation(flags.db),
+      sql,
+      flags.param,
+      mapFile(flags.map),
+    );
   }
 }

@@ -5,10 +5,18 @@ import { aborted, stopSignal } from "../edge/stop_signal.ts";
 import { logToStderr as log } from "../src/platform/log.ts";
 import { addBrokerOptions, type BrokerFlags, brokerOf } from "./broker.ts";
 import { collectUntil } from "./collect.ts";
-import { dbLocation, dbOption, examples, portOption } from "./options.ts";
+import {
+  dbLocation,
+  dbOption,
+  examples,
+  mapFile,
+  mapOption,
+  portOption,
+} from "./options.ts";
 
 interface ServeFlags extends BrokerFlags {
   db?: string;
+  map?: string;
   host: string;
   port: number;
 }
@@ -17,6 +25,7 @@ export function addServeCommand(program: Command): void {
   const command = program.command("serve")
     .description("answer queries and take rows over HTTP")
     .addOption(dbOption())
+    .addOption(mapOption())
     .option("--host <host>", "the address to listen on", "127.0.0.1")
     .addOption(portOption("the port; 0 picks a free one").default(8080))
     .addHelpText(
@@ -43,7 +52,8 @@ async function serve(flags: ServeFlags): Promise<void> {
   const broker = await brokerOf(flags);
 
   await using running = new AsyncDisposableStack();
-  const db = running.use(await open(dbLocation(flags.db)));
+  const map = mapFile(flags.map);
+  const db = running.use(await open(dbLocation(flags.db), { map }));
   running.use(startServer(db, {
     ...options,
     broker,

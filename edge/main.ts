@@ -19,7 +19,9 @@ try {
     port: integerSetting("PORT", 0, 65535) ?? 8000,
     log,
   };
-  const db = await open(setting("MSQL_DB") ?? await Deno.openKv());
+  const db = await open(setting("MSQL_DB") ?? await Deno.openKv(), {
+    map: setting("MSQL_MAP"),
+  });
   const server = startServer(db, options);
   aborted(stop).then(async () => {
     await server[Symbol.asyncDispose]();

@@ -1,11 +1,13 @@
 import { createHash } from "node:crypto";
 import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { StoredDatabase } from "../src/database.ts";
+import { type Database, StoredDatabase } from "../src/database.ts";
+import type { MapSource } from "../src/functions/declaration.ts";
 import { openOnDenoKv } from "../src/platform/open_deno_kv.ts";
 import { reasonOf } from "../src/platform/retry.ts";
 import { readRecord, recordWrite } from "../src/protocol/record.ts";
 import { checkReportColumns } from "../src/protocol/report.ts";
+import { mapInFile } from "../src/statements/maps/source.ts";
 import type { Table } from "../src/storage/schema.ts";
 import { MsqlError, quoted } from "../src/types/error.ts";
 import { type Config, IN_MEMORY } from "./config/config.ts";
@@ -24,12 +26,13 @@ export async function openDatabase(
   config: Config,
   cleanup: AsyncDisposableStack,
 ): Promise<StoredDatabase> {
+  const map = await mapOf(config);
   const existing = config.db !== IN_MEMORY && existsSync(config.db)
-    ? await openExclusively(config, cleanup)
+    ? await openExclusively(config, map, cleanup)
     : undefined;
-  const schemaIsNew = await rehearseOn(config, existing);
+  const schemaIsNew = await rehearseOn(config, map, existing);
 
-  const db = existing ?? await openExclusively(config, cleanup);
+  const db = existing ?? await openExclusively(config, map, cleanup);
   if (schemaIsNew) {
     await runSchema(config, db);
     await db.store.kv.commit([], [recordWrite(KEYS.schema, hashOf(config))]);
@@ -39,23 +42,36 @@ export async function openDatabase(
 
 /** Only rehearses. It takes no lock, so a gateway may be running meanwhile. */
 export async function checkDatabase(config: Config): Promise<void> {
+  const map = await mapOf(config);
   // Opening a missing or empty file would make a database of it.
   const isThere = config.db !== IN_MEMORY && existsSync(config.db) &&
     statSync(config.db).size > 0;
   await using existing = isThere
     ? await config.source.blame(["db"], "db", () => openOnDenoKv(config.db))
     : undefined;
-  await rehearseOn(config, existing && StoredDatabase.of(existing));
+  await rehearseOn(config, map, existing && StoredDatabase.of(existing));
+}
+
+/** The rehearsal and the database share it, so that it is loaded once. */
+async function mapOf({ map, source }: Config): Promise<MapSource | undefined> {
+  if (map === undefined) return undefined;
+  return await source.blame(["map"], "map", () => mapInFile(map));
+}
+
+function withMap(db: Database, map: MapSource | undefined): StoredDatabase {
+  return new StoredDatabase(StoredDatabase.of(db).store, map);
 }
 
 /** Resolves to whether the schema has yet to run on the database. */
 async function rehearseOn(
   config: Config,
+  map: MapSource | undefined,
   existing: StoredDatabase | undefined,
 ): Promise<boolean> {
   const schemaIsNew = !existing ||
     await readRecord<string>(existing.store.kv, KEYS.schema) !== hashOf(config);
-  await rehearse(config, existing?.store.catalog.tables ?? [], schemaIsNew);
+  const tables = existing?.store.catalog.tables ?? [];
+  await rehearse(config, map ?? existing?.map, tables, schemaIsNew);
   return schemaIsNew;
 }
 
@@ -66,6 +82,7 @@ function hashOf({ schema }: Config): string {
 // Two gateways on one database would each read every input.
 async function openExclusively(
   config: Config,
+  map: MapSource | undefined,
   cleanup: AsyncDisposableStack,
 ): Promise<StoredDatabase> {
   try {
@@ -79,7 +96,7 @@ async function openExclusively(
       }
     }
     const db = await openOnDenoKv(config.db, { cacheBytes: CACHE_BYTES });
-    return StoredDatabase.of(cleanup.use(db));
+    return withMap(cleanup.use(db), map);
   } catch (error) {
     throw config.source.fault(["db"], reasonOf(error));
   }
@@ -87,10 +104,11 @@ async function openExclusively(
 
 async function rehearse(
   config: Config,
+  map: MapSource | undefined,
   tables: readonly Table[],
   schemaIsNew: boolean,
 ): Promise<void> {
-  await using db = StoredDatabase.of(await openOnDenoKv());
+  await using db = withMap(await openOnDenoKv(), map);
   const copying = db.store.begin();
   for (const table of tables) copying.createTable(table);
   await copying.commit();
@@ -124,7 +142,7 @@ async function refuseChangedTables(
   config: Config,
   current: StoredDatabase,
 ): Promise<void> {
-  await using blank = StoredDatabase.of(await openOnDenoKv());
+  await using blank = withMap(await openOnDenoKv(), current.map);
   await runSchema(config, blank);
   for (const declared of blank.store.catalog.tables) {
     const stored = current.store.catalog.table(declared);

@@ -41,6 +41,9 @@ A window function needs \`OVER (PARTITION BY … ORDER BY … frame)\`, where ea
 may be left out. It gives a value for every row.`,
   "Table functions":
     "These give rows, so they stand in `FROM` or after `APPLY`.",
+  Maps: `
+These [table functions](#table-functions) need a [map](maps.md). They take and give
+world points. The examples run on the demo's made-up town.`,
 };
 
 /** As GitHub makes it from a heading. A sign has none. */

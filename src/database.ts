@@ -2,10 +2,12 @@
 import { Budget, type QueryLimits } from "./engine/budget.ts";
 import type { RowRange } from "./engine/operators/leaves.ts";
 import { weightOf } from "./functions/accumulators.ts";
+import type { MapSource } from "./functions/declaration.ts";
 import type { Parameters } from "./planner/binder/parameters.ts";
 import { findTable } from "./planner/binder/tables.ts";
 import { parse } from "./sql/parser.ts";
 import { insertRecords } from "./statements/insert.ts";
+import { mapInStore } from "./statements/maps/source.ts";
 import { requireReadOnly, runAll } from "./statements/run.ts";
 import { Session } from "./statements/session.ts";
 import type { Table } from "./storage/schema.ts";
@@ -51,7 +53,10 @@ type InnerOptions = QueryOptions & { readonly rows?: RowRange };
 
 /** The database, with what the gateway and the edge need beyond its public face. */
 export class StoredDatabase implements Database {
-  constructor(readonly store: Store) {}
+  constructor(
+    readonly store: Store,
+    readonly map: MapSource = mapInStore(store),
+  ) {}
 
   static of(db: Database): StoredDatabase {
     if (db instanceof StoredDatabase) return db;
@@ -146,7 +151,13 @@ export class StoredDatabase implements Database {
       throw wrongArgument("parameters in an array or an object", params);
     }
     const budget = new Budget(options.limits, options.signal);
-    return new Session(this.store, budget, params ?? [], options.rows);
+    return new Session(
+      this.store,
+      budget,
+      params ?? [],
+      options.rows,
+      this.map,
+    );
   }
 }
 

@@ -2,11 +2,15 @@ import { startCollector } from "../../edge/collector/collector.ts";
 import { databaseSink } from "../../edge/collector/sink.ts";
 import { type Server, startServer } from "../../edge/server.ts";
 import { type Database, MsqlError, open } from "../../mod.ts";
+import { StoredDatabase } from "../../src/database.ts";
+import { buildMap } from "../../src/map/build_map.ts";
 import { parseBrokers } from "../../src/mqtt/link/broker_address.ts";
 import { type Log, logToStderr } from "../../src/platform/log.ts";
+import { storeMap } from "../../src/statements/maps/table.ts";
 import { startBroker } from "./broker.ts";
 import { GatewayProcess } from "./gateway_process.ts";
 import { type Link, openLink } from "./link.ts";
+import { madeUpTown } from "./town/town.ts";
 import { drive, type Profile } from "./vehicle.ts";
 
 export interface FleetOptions {
@@ -15,9 +19,9 @@ export interface FleetOptions {
 }
 
 const PROFILES: readonly Profile[] = [
-  { id: "bus-1", cruiseKmh: 38, swingKmh: 14 },
-  { id: "truck-2", cruiseKmh: 74, swingKmh: 18 },
-  { id: "van-3", cruiseKmh: 66, swingKmh: 31 },
+  { id: "bus-1", cruiseKmh: 38, swingKmh: 14, row: 10 },
+  { id: "truck-2", cruiseKmh: 74, swingKmh: 18, row: 2 },
+  { id: "van-3", cruiseKmh: 66, swingKmh: 31, row: 6 },
 ];
 const LOSES_ITS_LINK = "truck-2";
 const READING_MS = 50;
@@ -72,6 +76,8 @@ export class Fleet {
       const gateway = new GatewayProcess({ id, folder, broker: url, prefix });
       fleet.gateways.push(parts.use(gateway));
     }
+    // Last, so that the gateways start meanwhile.
+    await storeMap(StoredDatabase.of(db).store, buildMap(madeUpTown()).bytes);
     return fleet;
   }
 

@@ -23,6 +23,10 @@ const QUERIES = [
 FROM fleet.progress GROUP BY gateway ORDER BY gateway`,
   `SELECT gateway, t, lon, lat, speed
 FROM fleet.speeding ORDER BY speed DESC LIMIT 3`,
+  `SELECT gateway, formatted_address AS last_seen_at
+FROM (SELECT gateway, arg_max(lon, t) AS lon, arg_max(lat, t) AS lat
+      FROM fleet.progress GROUP BY gateway) AS latest
+CROSS APPLY map.rev_geocode(to_wpx(lon), to_wpy(lat)) ORDER BY gateway`,
 ];
 
 const TO_TRY =
@@ -54,8 +58,9 @@ function introduce(fleet: Fleet, options: DemoOptions): void {
   const { brokerUrl, edgeUrl, gateways, prefix } = fleet;
   print(`${paint("bold", "msql demo")}
 
-Three simulated vehicles each feed a real gateway. A gateway stores its
-readings, sums them up in SQL, and reports to the edge over MQTT 5.
+Three simulated vehicles drive through a made-up town, and each feeds a real
+gateway. A gateway stores its readings, sums them up in SQL, and reports to
+the edge over MQTT 5.
 
   vehicle ──▶ gateway ══▶ broker ══▶ edge ◀── HTTP
 

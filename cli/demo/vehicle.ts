@@ -1,8 +1,12 @@
+import { BLOCKS, crossing } from "./town/plan.ts";
+
 /** A simulated vehicle's habits. */
 export interface Profile {
   readonly id: string;
   readonly cruiseKmh: number;
   readonly swingKmh: number;
+  /** The row of the town's street that it drives up and down. */
+  readonly row: number;
 }
 
 /** What its sensors say at one moment. */
@@ -17,21 +21,20 @@ export interface Reading {
 const METRES_PER_DEGREE = 111_195;
 const SWING_SECONDS = 9;
 
-/** Made-up readings of a winding drive out of Zagreb, one each `intervalMs`. */
+/** Made-up readings of a drive through the town, one each `intervalMs`. */
 export function* drive(
-  { cruiseKmh, swingKmh }: Profile,
+  { cruiseKmh, swingKmh, row }: Profile,
   intervalMs: number,
 ): Generator<Reading, never> {
-  let [lon, lat] = [15.977, 45.813];
-  let heading = Math.random() * 2 * Math.PI;
+  const [west, lat] = crossing(0, row), [east] = crossing(BLOCKS, row);
+  const length = east - west;
+  let driven = Math.random() * 2 * length;
   for (let seconds = 0;; seconds += intervalMs / 1000) {
     const swing = Math.sin(2 * Math.PI * seconds / SWING_SECONDS);
     const speed = cruiseKmh + swingKmh * swing + Math.random();
     const metres = speed / 3.6 * intervalMs / 1000;
-    const degrees = metres / METRES_PER_DEGREE;
-    heading += (Math.random() - 0.5) / 20;
-    lat += degrees * Math.cos(heading);
-    lon += degrees * Math.sin(heading) / Math.cos(lat * Math.PI / 180);
+    driven += metres / METRES_PER_DEGREE / Math.cos(lat * Math.PI / 180);
+    const lon = west + Math.abs(driven % (2 * length) - length);
     yield {
       t: new Date().toISOString(),
       lon: Number(lon.toFixed(5)),

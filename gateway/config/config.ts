@@ -37,6 +37,7 @@ export interface Config {
   readonly source: ConfigSource;
   readonly id: string;
   readonly db: string;
+  readonly map?: string;
   readonly schema: string;
   readonly mqtt: LinkConfig;
   readonly inputs: readonly InputConfig[];
@@ -58,6 +59,7 @@ export async function readConfig(
     source,
     id: settings.id,
     db: settings.db === IN_MEMORY ? IN_MEMORY : resolve(folder, settings.db),
+    map: settings.map && resolve(folder, settings.map),
     schema: settings.schema,
     mqtt: {
       brokers: mqtt.brokers,

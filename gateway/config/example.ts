@@ -14,6 +14,7 @@ CREATE TABLE IF NOT EXISTS st.position (t ts NOT NULL, lon f64, lat f64, speed f
 
 # max_outbox = "256MiB" # past this, the oldest unsent reports are dropped
 # compress = true       # gzip every report
+# map = "region.map"    # from msql map build, for the MAP functions
 
 [mqtt]
 brokers = ["mqtt://127.0.0.1:1883"] # also mqtts, ws and wss; tried in turn

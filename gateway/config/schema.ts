@@ -161,6 +161,7 @@ const ROOT = {
     ),
     "gateway.db",
   ),
+  map: v.optional(text),
   schema: v.optional(anyText, ""),
   mqtt: section("[mqtt]", MQTT),
   input: sections("[[input]]", section("[[input]]", INPUT)),

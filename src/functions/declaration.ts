@@ -1,6 +1,8 @@
 // A function is declared once, in these forms. The binder and the manual both
 // read the declaration.
-import type { DataType } from "../types/data_type.ts";
+import type { OfflineMap } from "../map/offline_map.ts";
+import type { DataType, SpatialType } from "../types/data_type.ts";
+import type { Geometry } from "../types/geometry/geometry.ts";
 import type { Column } from "../types/result.ts";
 import type { Int64, Range, Value } from "../types/value.ts";
 import type { Batch } from "../types/vector.ts";
@@ -8,12 +10,17 @@ import type { Batch } from "../types/vector.ts";
 /** `any` takes each argument as it is; all `T` widen to one common type. */
 export type ParameterType = DataType | "any" | "T";
 
+/** Gives a database's map, if it has one. It may throw `NotLoaded`. */
+export type MapSource = () => OfflineMap | undefined;
+
 /** What is known about one call once it is bound. */
 export interface CallSite {
   /** The arguments' types, after implicit casts. */
   readonly types: readonly DataType[];
   /** When the statement began, as a `ts`. */
   readonly now: Int64;
+  /** Given to a table function, unless it is bound only to be looked at. */
+  readonly map?: MapSource;
 }
 
 export interface Signature<Implementation> {
@@ -115,11 +122,15 @@ export interface WindowFunction extends Overloaded<WindowBody> {
 
 export type TableBody = (...args: Value[]) => Iterable<Batch>;
 
-/** Gives rows, lazily. A NULL argument gives none. */
+/** Gives rows, lazily. */
 export interface TableFunction extends Documented {
   readonly kind: "table";
   readonly signatures: readonly Omit<Signature<TableBody>, "returns">[];
   readonly columns: readonly Column[];
+  /** The body is given NULL arguments too. Otherwise one of them gives no rows. */
+  readonly acceptsNull?: boolean;
+  /** The most rows of one call, where that is known. */
+  readonly mostRows?: number;
 }
 
 /** Looks like a call, but evaluates only some of its arguments. */
@@ -141,6 +152,7 @@ export type ValueOf<Type extends ParameterType> = Type extends "bool" ? boolean
   : Type extends "i64" | "u64" | "ts" | "tp" ? Int64
   : Type extends "str" | "symbol" | "bstr" | "bsymbol" ? string
   : Type extends `${string}range` ? Range
+  : Type extends SpatialType ? Geometry
   : Type extends "any" | "T" ? Value
   : number;
 

@@ -10,6 +10,7 @@ import { ARITHMETIC } from "./arithmetic.ts";
 import { COMPARISON } from "./comparison.ts";
 import { CONDITIONAL } from "./conditional.ts";
 import type { Declaration } from "./declaration.ts";
+import { MAPS } from "./map.ts";
 import { BITS } from "./maths/bits.ts";
 import { NUMBERS } from "./maths/numbers.ts";
 import { POWERS } from "./maths/powers.ts";
@@ -18,6 +19,7 @@ import { TRIGONOMETRY } from "./maths/trigonometry.ts";
 import { RANGES } from "./ranges.ts";
 import { RELATIONS } from "./relations.ts";
 import { SEQUENCE } from "./sequence.ts";
+import { SPATIAL } from "./spatial/family.ts";
 import { ENCODING } from "./text/encoding.ts";
 import { FORMATTING } from "./text/formatting.ts";
 import { INSPECTING } from "./text/inspecting.ts";
@@ -44,10 +46,12 @@ export const FAMILIES: Readonly<Record<string, readonly Declaration[]>> = {
   Time: TIME,
   Ranges: RANGES,
   Relations: RELATIONS,
+  Geometry: SPATIAL,
   Aggregates: [...AGGREGATES, ...ARG_EXTREMES, ...TRUTH, STRING_AGG],
   Statistics: [...SPREAD, ...QUANTILES],
   Windows: WINDOWS,
   "Table functions": SEQUENCE,
+  Maps: MAPS,
 };
 
 /** By name and by alias, in capitals. */

@@ -45,6 +45,7 @@ export interface Resolved<Implementation> {
 export interface Place {
   readonly offset: number;
   readonly now: Int64;
+  readonly map?: CallSite["map"];
 }
 
 /** A generic signature loses to an exact one, and beats any cast. */
@@ -53,7 +54,7 @@ const GENERIC_COST = 0.5;
 export function resolve<Implementation>(
   declaration: Overloads<Implementation>,
   args: readonly Expression[],
-  { offset, now }: Place,
+  { offset, now, map }: Place,
 ): Resolved<Implementation> {
   let best: { signature: AnySignature<Implementation>; types: DataType[] };
   let bestCost = Infinity;
@@ -68,7 +69,7 @@ export function resolve<Implementation>(
   }
   if (bestCost === Infinity) throw noSuchSignature(declaration, args, offset);
   const { signature, types } = best!;
-  const site: CallSite = { types, now };
+  const site: CallSite = { types, now, map };
   return {
     args: args.map((arg, i) => coerce(arg, types[i]!)),
     type: signature.returns === "T"

@@ -150,6 +150,8 @@ export interface Generate {
   readonly kind: "generate";
   readonly name: string;
   readonly body: TableBody;
+  readonly acceptsNull?: boolean;
+  readonly mostRows?: number;
   readonly args: readonly Expression[];
   readonly columns: readonly SourceColumn[];
   readonly offset: number;

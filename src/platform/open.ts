@@ -15,7 +15,7 @@ export async function open(
   location: string | Deno.Kv = ":memory:",
   options: OpenOptions = {},
 ): Promise<Database> {
-  return await openOn(await openKv(location), options);
+  return await openOn(() => openKv(location), options);
 }
 
 /** The store under a database. `mustExist` keeps it from making a PostgreSQL table. */

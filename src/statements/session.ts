@@ -4,6 +4,7 @@ import { Execution } from "../engine/execution.ts";
 import type { RowRange } from "../engine/operators/leaves.ts";
 import type { Profile } from "../engine/profile.ts";
 import { isPause, NO_OUTER } from "../engine/stream.ts";
+import type { MapSource } from "../functions/declaration.ts";
 import { NotLoaded } from "../functions/library.ts";
 import { StatementBinder } from "../planner/binder/bind.ts";
 import type { BoundQuery } from "../planner/binder/binder.ts";
@@ -27,6 +28,7 @@ export class Session {
     readonly budget: Budget,
     private readonly parameters: Parameters = [],
     private readonly range?: RowRange,
+    private readonly map: MapSource = () => undefined,
   ) {}
 
   async currentCatalog(): Promise<Catalog> {
@@ -102,10 +104,10 @@ export class Session {
     parameters: Parameters = [],
   ): Promise<Bound> {
     const { catalog } = this.store;
-    const now = Date.now() * 1000;
+    const { map } = this, now = Date.now() * 1000;
     while (true) {
       try {
-        return bind(new StatementBinder({ catalog, parameters, now }));
+        return bind(new StatementBinder({ catalog, parameters, now, map }));
       } catch (error) {
         if (!(error instanceof NotLoaded)) throw error;
         await error.load();

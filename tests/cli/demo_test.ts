@@ -12,6 +12,7 @@ async function assertDemoPasses(...args) {
   );
   assert.deepEqual([code, stderr], [0, ""]);
   assert.match(stdout, /link is cut[^]*offline[^]*reconnected[^]*caught up/);
+  assert.match(stdout, /'van-3' \| +'Lončarska ulica/);
   assert.match(stdout, /made: +([1-9]\d+)\nReadings accounted for: \1\n/);
   assert.deepEqual([...Deno.readDirSync(folder.path)], []);
 }

@@ -1,7 +1,7 @@
-import { open } from "../../mod.ts";
 import { FAMILIES, FUNCTIONS } from "../../src/functions/registry.ts";
 import { assert } from "../support/assert.ts";
 import { shownRows } from "../support/sql_script.ts";
+import { openWithMap } from "../support/town.ts";
 
 const declarations = Object.values(FAMILIES).flat();
 
@@ -11,7 +11,7 @@ Deno.test("no two functions share a name", () => {
 });
 
 Deno.test("every function's example uses it, and gives the rows shown", async () => {
-  await using db = await open();
+  await using db = await openWithMap();
   for (const { name, example: [sql, ...rows] } of declarations) {
     assert.ok(sql.toUpperCase().includes(name === "[]" ? "[" : name), sql);
     assert.deepEqual(shownRows(await db.query(sql)), rows, sql);

@@ -24,8 +24,9 @@ export function generateSource(compiler: Compiler, plan: Generate): Source {
         const values = args.columns.map(({ type, index }) =>
           valueAt(type, item.vectors[index]!, 0)
         );
+        if (!plan.acceptsNull && values.includes(null)) continue;
         try {
-          if (!values.includes(null)) yield* plan.body(...values);
+          yield* plan.body(...values);
         } catch (error) {
           throw error instanceof MsqlError ? error.at(plan.offset) : error;
         }

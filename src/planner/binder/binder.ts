@@ -1,3 +1,4 @@
+import type { MapSource } from "../../functions/declaration.ts";
 import type * as sql from "../../sql/syntax.ts";
 import type { Catalog, Table } from "../../storage/schema.ts";
 import type { DataType } from "../../types/data_type.ts";
@@ -34,6 +35,8 @@ export interface Environment {
   readonly parameters: Parameters;
   /** When the statement began, as a `ts`. */
   readonly now: Int64;
+  /** Left out where the statement is bound only to be looked at. */
+  readonly map?: MapSource;
 }
 
 /** The place of an expression: what it can see, and what it may contain. */

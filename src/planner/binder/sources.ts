@@ -121,11 +121,14 @@ function bindTableFunction(
     throw invalidQuery(`${name} gives no rows, so FROM cannot hold it`, offset);
   }
   const context = { binder, scope, clause: "FROM" };
+  const { now, map } = binder.environment;
   const { args, implementation: body } = resolve(
     declaration,
     operands.map((operand) => binder.expression(operand, context)),
-    { offset, now: binder.environment.now },
+    { offset, now, map },
   );
   const columns = sourceColumns(binder, declaration.columns);
-  return { kind: "generate", name, body, args, columns, offset };
+  const { acceptsNull, mostRows } = declaration;
+  const call = { name, body, args, acceptsNull, mostRows };
+  return { kind: "generate", ...call, columns, offset };
 }

@@ -11,6 +11,7 @@ import { didYouMean } from "../../types/suggest.ts";
 import { invalidQuery, isNamed, spell, unknownColumn } from "./scope.ts";
 
 const DEFAULT_NAMESPACE = "main";
+export const MAP_NAMESPACE = "map";
 
 export function qualify(path: Path): QualifiedName {
   if (path.length > 2) {
@@ -51,9 +52,14 @@ export function findTable(
   });
 }
 
-/** A table that is no view. */
+/** A table that is no view, and not the stored map. */
 export function findWritable(catalog: Catalog, path: Path): Table {
   const table = findTable(catalog, path);
+  if (table.namespace === MAP_NAMESPACE) {
+    const reason = `${quoted(spell(path))} holds the database's map`;
+    const hint = "msql map build replaces it, and DROP TABLE removes it";
+    throw invalidQuery(reason, path[0]!.offset, hint);
+  }
   if (table.query === undefined) return table;
   const reason = `${quoted(spell(path))} is a view, and holds no rows`;
   throw invalidQuery(reason, path[0]!.offset);

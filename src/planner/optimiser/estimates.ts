@@ -30,6 +30,7 @@ function estimate(plan: Plan, rows: Estimate, rowCounts: RowCounts): number {
     case "values":
       return plan.rows.length;
     case "generate": {
+      if (plan.mostRows) return plan.mostRows;
       const ends = plan.args.slice(0, 2)
         .map((arg) => arg.kind === "constant" ? Number(arg.value) : NaN);
       return Math.abs(ends[0]! - (ends[1] ?? 0)) || GENERATED_ROWS;
