@@ -1,7 +1,8 @@
 // Which roads hang together.
+import { OPEN } from "./access.ts";
 import type { Edges, Turns } from "./graph.ts";
 
-/** A network with less road than this, counting each direction, is a cut-off piece. */
+/** A network with less open road, counting each direction, is a cut-off piece. */
 const LARGE_METRES = 10_000;
 
 /** Names each edge's island by one of its edges. */
@@ -66,7 +67,7 @@ function* stronglyConnected(
  * large or the longest of all.
  */
 export function mainNetworks(
-  { metres }: Edges,
+  { metres, stopping }: Edges,
   turns: Turns,
   island: Int32Array,
 ): Int32Array[] {
@@ -74,7 +75,10 @@ export function mainNetworks(
   const longest = new Map<number, { states: Int32Array; length: number }>();
   let record = 0;
   for (const states of stronglyConnected(turns)) {
-    const length = states.reduce((sum, at) => sum + metres[edgeOf(at)]!, 0);
+    const length = states.map(edgeOf).reduce(
+      (sum, edge) => stopping[edge] === OPEN ? sum + metres[edge]! : sum,
+      0,
+    );
     const key = island[edgeOf(states[0]!)]!;
     if (length > (longest.get(key)?.length ?? 0)) {
       longest.set(key, { states, length });

@@ -93,7 +93,8 @@ export const isForCars = (highway: string): boolean => CLASSES.has(highway);
 export function roadSpeed(tags: Tags, direction: string): number {
   const [usual, top] = CLASSES.get(tags.highway!) ?? OTHER_CLASS;
   const limit = limitOf(tags, direction);
-  return Math.min(
+  // Where traffic takes turns, half of the time goes on waiting.
+  return (tags.oneway === "alternating" ? 0.5 : 1) * Math.min(
     limit === undefined ? usual : Math.min(top, limit * SHARE_OF_LIMIT),
     CAPS.get(tags.surface ?? "") ?? Infinity,
     CAPS.get(tags.tracktype ?? "") ?? Infinity,
