@@ -7,7 +7,7 @@ import {
   type Sections,
 } from "../layer.ts";
 import { CLOSED, type Obstacle, obstacleOf } from "./access.ts";
-import type { Graph } from "./graph.ts";
+import type { Edges, Graph } from "./graph.ts";
 import { cutAtJunctions, type Junctions } from "./junctions.ts";
 import { landmarksOf } from "./landmarks.ts";
 import { List } from "./list.ts";
@@ -77,7 +77,11 @@ export class RoadsBuilder implements LayerBuilder {
       ferry: this.#ferry.view(),
     }, this.#obstacles);
     const rules = this.#restrictions.flatMap((restriction) =>
-      rulesOf(restriction, (way) => this.#arcsOf(way, junctions), junctions)
+      rulesOf(
+        restriction,
+        (way) => this.#arcsOf(way, edges, junctions),
+        junctions,
+      )
     );
     const restrictions = new Restrictions(rules, junctions.head.length);
     const turns = turnsOf(edges, junctions, this.#obstacles, restrictions);
@@ -106,7 +110,11 @@ export class RoadsBuilder implements LayerBuilder {
     this.#ferry.push(Number(road.ferry));
   }
 
-  #arcsOf(way: number, { firstEdge, access }: Junctions): number[][] {
+  #arcsOf(
+    way: number,
+    { access }: Edges,
+    { firstEdge }: Junctions,
+  ): number[][] {
     const [from, to] = this.#members.get(way)!;
     const along = [];
     for (let edge = firstEdge[from]!; edge < firstEdge[to]!; edge++) {

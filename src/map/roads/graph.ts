@@ -14,6 +14,8 @@ export type Edges = {
   readonly metres: Float32Array;
   /** By edge: its more open direction's access, or CLOSED for a ferry. */
   readonly stopping: Uint8Array;
+  /** By arc. */
+  readonly access: Uint8Array;
   /** By arc; infinite for one that is closed. */
   readonly seconds: Float32Array;
 };
@@ -45,7 +47,9 @@ export type Graph = Edges & Turns & {
 };
 
 export const LANDMARKS = 4;
-const PENALTY_SECONDS = 600;
+export const PENALTY_SECONDS = 600;
+/** For each level of access that a turn goes up by: ten hours. */
+export const ENTRY_PENALTY = 60;
 
 /** What a search counts for a turn. Only its seconds count in a duration. */
 export const turnCost = (turns: Turns, turn: number): number =>

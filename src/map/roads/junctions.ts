@@ -21,8 +21,6 @@ export interface Junctions {
   readonly ids: Float64Array;
   /** By arc: the junction that it leads to. */
   readonly head: Int32Array;
-  /** By arc. */
-  readonly access: Uint8Array;
   /** By line, and one more. */
   readonly firstEdge: Int32Array;
 }
@@ -104,7 +102,7 @@ export function cutAtJunctions(
     }
   }
   return {
-    edges: { points, firstPoint, metres, stopping, seconds },
-    junctions: { ids, head, access, firstEdge },
+    edges: { points, firstPoint, metres, stopping, access, seconds },
+    junctions: { ids, head, firstEdge },
   };
 }

@@ -1,7 +1,18 @@
-// A* over the states, steered by the landmarks. A state's cost is that of
-// entering its arc.
+// A* over the states, steered by the landmarks.
+//
+// A label is a state together with the most open access met on the way to it,
+// and its cost is that of entering the state's arc. A drive that never reaches
+// an open road pays at its end for the entries that it was spared. Otherwise
+// hours of forest track between two driveways would beat the main road.
 import FlatQueue from "flatqueue";
-import { type Graph, LANDMARKS, turnCost } from "./graph.ts";
+import { CLOSED, OPEN } from "./access.ts";
+import {
+  ENTRY_PENALTY,
+  type Graph,
+  LANDMARKS,
+  PENALTY_SECONDS,
+  turnCost,
+} from "./graph.ts";
 import type { Spot } from "./snap.ts";
 
 /** A spot, passed in one direction. */
@@ -19,12 +30,14 @@ export interface Drive {
   readonly states: readonly number[];
 }
 
-/** Its arrays are made once, and a search touches only the states that it meets. */
+const ENTRY_COST = ENTRY_PENALTY * PENALTY_SECONDS;
+
+/** Its arrays are made once, and a search touches only the labels that it meets. */
 export class Search {
   readonly #graph: Graph;
   readonly #queue = new FlatQueue();
   readonly #costs: Float64Array;
-  /** The state before, or the complement of a start's number. */
+  /** The label before, or the complement of a start's number. */
   readonly #before: Int32Array;
   /** `#round` if queued in this search, and one more if expanded since. */
   readonly #marks: Float64Array;
@@ -34,65 +47,72 @@ export class Search {
 
   constructor(graph: Graph) {
     this.#graph = graph;
-    this.#costs = new Float64Array(graph.arcOf.length);
-    this.#before = new Int32Array(graph.arcOf.length);
-    this.#marks = new Float64Array(graph.arcOf.length);
+    const labels = CLOSED * graph.arcOf.length;
+    this.#costs = new Float64Array(labels);
+    this.#before = new Int32Array(labels);
+    this.#marks = new Float64Array(labels);
   }
 
-  /** Gives up once it has expanded `steps` states. */
+  /** Gives up once it has expanded `steps` labels. */
   cheapest(
     starts: readonly Stop[],
     ends: readonly Stop[],
     steps: number,
   ): Drive | "none" | "too far" {
-    const { arcOf } = this.#graph;
+    const { arcOf, access } = this.#graph, count = arcOf.length;
     const queue = this.#queue, marks = this.#marks;
     const expanded = (this.#round += 2) + 1;
     queue.clear();
     this.#aimAt(ends);
 
     let least = Infinity, last = 0, reached: Stop | undefined;
-    // A start's own state stays unmarked: a car may have to come round to it.
-    starts.forEach((start, number) => {
-      this.#expand(start.arc, -start.seconds, ~number);
+    const visit = (
+      state: number,
+      level: number,
+      cost: number,
+      name: number,
+    ) => {
       for (const end of ends) {
-        const cost = end.seconds - start.seconds;
-        if (end.arc !== start.arc || cost < 0 || cost >= least) continue;
-        [least, last, reached] = [cost, ~number, end];
+        if (end.arc !== arcOf[state] || cost + end.seconds < 0) continue;
+        const total = cost + end.seconds + level * ENTRY_COST;
+        if (total < least) [least, last, reached] = [total, name, end];
       }
-    });
+      this.#expand(state, level, cost, name);
+    };
+    // A start's own label stays unmarked: a car may have to come round to it.
+    starts.forEach(({ arc, seconds }, number) =>
+      visit(arc, access[arc]!, -seconds, ~number)
+    );
     while (queue.length > 0 && queue.peekValue()! < least) {
-      const state = queue.pop()!;
-      if (marks[state] === expanded) continue;
+      const label = queue.pop()!;
+      if (marks[label] === expanded) continue;
       if (steps-- === 0) return "too far";
-      marks[state] = expanded;
-      const cost = this.#costs[state]!;
-      for (const end of ends) {
-        if (end.arc !== arcOf[state] || cost + end.seconds >= least) continue;
-        [least, last, reached] = [cost + end.seconds, state, end];
-      }
-      this.#expand(state, cost, state);
+      marks[label] = expanded;
+      visit(label % count, label / count | 0, this.#costs[label]!, label);
     }
     if (!reached) return "none";
 
     const states = [];
-    for (; last >= 0; last = this.#before[last]!) states.push(last);
+    for (; last >= 0; last = this.#before[last]!) states.push(last % count);
     const start = starts[~last]!;
     states.push(start.arc);
     return { start, end: reached, states: states.reverse() };
   }
 
-  #expand(state: number, cost: number, name: number): void {
+  #expand(state: number, level: number, cost: number, name: number): void {
     const graph = this.#graph, costs = this.#costs, marks = this.#marks;
-    const { firstTurn, turnTo } = graph;
-    const leaving = cost + graph.seconds[graph.arcOf[state]!]!;
+    const { arcOf, access, firstTurn, turnTo } = graph;
+    const leaving = cost + graph.seconds[arcOf[state]!]!;
     for (let turn = firstTurn[state]!; turn < firstTurn[state + 1]!; turn++) {
       const next = turnTo[turn]!, total = leaving + turnCost(graph, turn);
-      if (marks[next]! >= this.#round && total >= costs[next]!) continue;
-      marks[next] = this.#round;
-      costs[next] = total;
-      this.#before[next] = name;
-      this.#queue.push(next, total + this.#leastFrom(next));
+      const label = level === OPEN
+        ? next
+        : next + arcOf.length * Math.min(level, access[arcOf[next]!]!);
+      if (marks[label]! >= this.#round && total >= costs[label]!) continue;
+      marks[label] = this.#round;
+      costs[label] = total;
+      this.#before[label] = name;
+      this.#queue.push(label, total + this.#leastFrom(next));
     }
   }
 

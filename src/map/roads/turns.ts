@@ -1,7 +1,7 @@
 // Lists the turns that a car may take from each state, with what each costs.
 import { MsqlError } from "../../types/error.ts";
 import { CLOSED, type Obstacle, OPEN } from "./access.ts";
-import type { Edges, Turns } from "./graph.ts";
+import { type Edges, ENTRY_PENALTY, type Turns } from "./graph.ts";
 import { groupBy } from "./groups.ts";
 import type { Junctions } from "./junctions.ts";
 import { headingOf } from "./measure.ts";
@@ -10,10 +10,9 @@ import type { Restrictions } from "./restrictions.ts";
 const CORNER_SECONDS = 4;
 const U_TURN_SECONDS = 20;
 
-// Ten minutes, an hour and ten hours.
+// Ten minutes, and an hour.
 const DEAD_END_PENALTY = 1;
 const U_TURN_PENALTY = 6;
-const ENTRY_PENALTY = 60;
 
 /** The turns at a junction are the square of its roads. */
 const MAX_ROADS_AT_NODE = 100;
@@ -21,8 +20,8 @@ const MAX_ROADS_AT_NODE = 100;
 const NO_OBSTACLE: Obstacle = { access: OPEN, seconds: 0 };
 
 export function turnsOf(
-  { points, firstPoint }: Edges,
-  { ids, head, access }: Junctions,
+  { points, firstPoint, access }: Edges,
+  { ids, head }: Junctions,
   obstacles: ReadonlyMap<number, Obstacle>,
   restrictions: Restrictions,
 ): Turns {

@@ -61,22 +61,23 @@ function plainly(arcs, rules, bollard, starts, ends) {
     );
   const open = starts.map(([path, share]) => {
     const seconds = -share * arcs.get(path).seconds;
-    return { path, seconds, cost: seconds };
+    return { path, seconds, cost: seconds, lowest: arcs.get(path).level };
   });
   const done = new Set();
   let best = { cost: Infinity };
   while (open.length > 0) {
-    const { path, seconds, cost } = open.sort((a, b) => b.cost - a.cost).pop();
+    const { path, seconds, cost, lowest } = open.sort((a, b) => b.cost - a.cost)
+      .pop();
     if (cost > best.cost) break;
-    if (done.has(path)) continue;
-    done.add(path);
+    if (done.has(path + lowest)) continue;
+    done.add(path + lowest);
     const name = path.slice(-2), [from, at] = name, arc = arcs.get(name);
     for (const [end, share] of ends) {
       const rest = share * arc.seconds;
-      if (end !== name || seconds + rest < 0 || cost + rest >= best.cost) {
-        continue;
+      const total = cost + rest + 36_000 * lowest;
+      if (end === name && seconds + rest >= 0 && total < best.cost) {
+        best = { cost: total, seconds: seconds + rest };
       }
-      best = { cost: cost + rest, seconds: seconds + rest };
     }
     const roads = NODES.filter((to) => arcs.has(at + to) || arcs.has(to + at));
     const exits = roads.filter((to) =>
@@ -89,6 +90,7 @@ function plainly(arcs, rules, bollard, starts, ends) {
         36_000 * Math.max(0, arcs.get(at + to).level - arc.level);
       open.push({
         path: (path + to).slice(-4),
+        lowest: Math.min(lowest, arcs.get(at + to).level),
         seconds: seconds + arc.seconds + turn,
         cost: cost + arc.seconds + turn + penalty,
       });

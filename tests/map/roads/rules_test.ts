@@ -132,6 +132,16 @@ Deno.test("a route may start or end on a private road, or behind a private gate"
   assert.equal(Math.round(route("a", "d").seconds), 58 + 30);
 });
 
+Deno.test("between two restricted roads, the quicker of open and restricted wins", () => {
+  for (const local of ["access=private", "access=destination"]) {
+    const via = (bxc, befc) =>
+      sketch(BYPASS, { ways: { ab: local, bxc, cd: local, befc } })("a", "d")
+        .via;
+    assert.equal(via("", local), "abxcd");
+    assert.equal(via(local, ""), "abxcd");
+  }
+});
+
 table("ferries", (tags) => {
   const ways = { ab: "", bc: `highway= route=ferry ${tags}`, cd: "" };
   const shores = { a: [0, 0], b: [1, 0], c: [101, 0], d: [102, 0] };
