@@ -20,7 +20,15 @@ import { boxOf } from "./plane.ts";
 import { type Boundary, POSTAL, Regions } from "./regions.ts";
 import { areaOf, isRing, knownParts, pointIn, polygonsOf } from "./rings.ts";
 import { mergeLines } from "./streets.ts";
-import { isService, type Label, labelOf, shown, streetNameOf } from "./tags.ts";
+import {
+  isPlace,
+  isService,
+  type Label,
+  labelOf,
+  roadNumbersOf,
+  shown,
+  streetNameOf,
+} from "./tags.ts";
 
 // Smallest first.
 const SETTLEMENTS = [
@@ -40,12 +48,6 @@ const SETTLEMENTS = [
 ];
 const LINEAR_WATER = /^(river|stream|canal|drain|ditch)$/;
 const TOP_RANK = 30;
-
-const isPlace = (tags: Tags): boolean =>
-  Boolean(
-    tags.name ?? tags.brand ?? tags["addr:housenumber"] ??
-      tags["addr:conscriptionnumber"],
-  ) || isService(tags);
 
 export class PlacesBuilder implements LayerBuilder {
   readonly #points: Feature[] = [];
@@ -136,7 +138,7 @@ export class PlacesBuilder implements LayerBuilder {
       ...featureOf(tags, 0, 0),
       street,
       house_no: "",
-      ...street && { POI: "", type: "street" },
+      ...street && { POI: "", type: "street", also: roadNumbersOf(tags) },
     };
     for (const line of lines) this.#ways.push({ ...way, shape: [[line]] });
   }

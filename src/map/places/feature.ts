@@ -15,7 +15,10 @@ export type Shape = Coordinates[][];
 /** West, south, east and north, in ten-millionths of a degree. */
 export type Box = readonly [number, number, number, number];
 
-/** A stored row has a label for each. `postTown` and `regions` are searched, but not shown. */
+/**
+ * A stored row has a label for each. The last two are searched but not shown:
+ * `also` has the other regions that a place is in, and a road's numbers.
+ */
 export const FIELDS = [
   "country",
   "city",
@@ -26,7 +29,7 @@ export const FIELDS = [
   "POI",
   "type",
   "postTown",
-  "regions",
+  "also",
 ] as const;
 export type Field = typeof FIELDS[number];
 
@@ -57,7 +60,7 @@ export function featureOf(tags: Tags, lon: number, lat: number): Feature {
     POI: nameOf(tags),
     type: typeOf(tags),
     postTown: labelOf([tags["addr:city"] ?? tags["is_in:city"]]),
-    regions: "",
+    also: "",
     lon,
     lat,
     shape: undefined,

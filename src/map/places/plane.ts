@@ -99,7 +99,7 @@ export function indexOf<T>(
   return index;
 }
 
-interface Point {
+export interface Point {
   readonly lon: number;
   readonly lat: number;
 }

@@ -1,7 +1,14 @@
 // Finds the country, city and area of a point.
 import type Flatbush from "flatbush";
-import type { Feature } from "./feature.ts";
-import { Around, indexOf, Landmarks } from "./plane.ts";
+import type { Box, Feature } from "./feature.ts";
+import { indexOf, type Point } from "./plane.ts";
+import {
+  AREA_REACH,
+  type Reaches,
+  reachesOf,
+  strongest,
+  TOWN_REACH,
+} from "./reach.ts";
 import { Outline } from "./rings.ts";
 import { type Label, labelOf, shown } from "./tags.ts";
 
@@ -21,20 +28,8 @@ const FIRST_DISTRICT_LEVEL = 9;
 const USUAL_TOWN_LEVELS = [8, 7];
 const TOWNS_AT_7 = ["DK", "JP", "NO", "PT", "SE"];
 
-// How many metres from its centre a place without a boundary is taken to reach.
-const TOWN_REACH = new Map([
-  ["city", 15_000],
-  ["town", 7000],
-  ["village", 3500],
-  ["hamlet", 1000],
-]);
-const AREA_REACH = new Map([
-  ["suburb", 2000],
-  ["quarter", 1000],
-  ["neighbourhood", 600],
-  ["village", 1500],
-  ["hamlet", 500],
-]);
+// About 180 m. All of a cell that no boundary crosses has the same whereabouts.
+const CELL = 2 ** 14;
 
 export interface Whereabouts {
   /** The boundaries around the point, smallest first. */
@@ -48,6 +43,7 @@ export class Regions {
   /** Boundaries that bear the name of a town inside them, as city states do. */
   readonly #namesakes = new Set<Boundary>();
   readonly #townOfPlace = new Map<Feature, Boundary | undefined>();
+  readonly #cells = new Map<number, Whereabouts | undefined>();
   readonly #towns: Reaches;
   readonly #areas: Reaches;
 
@@ -63,7 +59,7 @@ export class Regions {
     this.#index = indexOf(this.#closed, ({ outline }) => outline.box);
     const towns = places.filter((place) => TOWN_REACH.has(shown(place.type)));
     for (const town of towns) {
-      for (const boundary of this.locate(town).within) {
+      for (const boundary of this.#whereabouts(town).within) {
         if (shown(boundary.feature.POI) === shown(town.POI)) {
           this.#namesakes.add(boundary);
         }
@@ -80,7 +76,21 @@ export class Regions {
     this.#areas = reachesOf(places, AREA_REACH);
   }
 
-  locate({ lon, lat }: { lon: number; lat: number }): Whereabouts {
+  locate(point: Point): Whereabouts {
+    const x = Math.floor(point.lon / CELL), y = Math.floor(point.lat / CELL);
+    const key = x * 2 ** 20 + y;
+    if (!this.#cells.has(key)) {
+      const box: Box = [x * CELL, y * CELL, (x + 1) * CELL, (y + 1) * CELL];
+      const crossed = this.#index?.collides(
+        ...box,
+        (i) => this.#closed[i]!.outline.mayCross(box),
+      );
+      this.#cells.set(key, crossed ? undefined : this.#whereabouts(point));
+    }
+    return this.#cells.get(key) ?? this.#whereabouts(point);
+  }
+
+  #whereabouts({ lon, lat }: Point): Whereabouts {
     const within = (this.#index?.search(
       lon,
       lat,
@@ -103,7 +113,7 @@ export class Regions {
     return { within, town };
   }
 
-  nearestTown(point: { lon: number; lat: number }): Feature | undefined {
+  nearestTown(point: Point): Feature | undefined {
     return strongest(this.#towns, point, () => true);
   }
 
@@ -130,9 +140,8 @@ export class Regions {
       one.level > COUNTRY && one !== town && one !== district
     )
       .map((one) => one.feature.POI);
-    feature.regions = labelOf(
-      [...others, agrees ? "" : nearest?.POI ?? ""].map(shown),
-    );
+    if (!agrees && nearest) others.push(nearest.POI);
+    feature.also = labelOf([...feature.also.split("\n"), ...others.map(shown)]);
   }
 
   /** A boundary as a place, which is in nothing smaller than itself. */
@@ -165,33 +174,4 @@ export class Regions {
     );
     return area && shown(area.POI) !== shown(feature.city) ? area.POI : "";
   }
-}
-
-type Reaches = { places: Landmarks<Feature>; metres: number }[];
-
-function reachesOf(
-  places: readonly Feature[],
-  reach: Map<string, number>,
-): Reaches {
-  return [...reach].map(([type, metres]) => ({
-    places: new Landmarks(places.filter((place) => shown(place.type) === type)),
-    metres,
-  }));
-}
-
-/** The place that is nearest for its size, so that a city outweighs a hamlet at its edge. */
-function strongest(
-  reaches: Reaches,
-  point: { lon: number; lat: number },
-  accepts: (place: Feature) => boolean,
-): Feature | undefined {
-  const around = new Around(point.lon, point.lat);
-  let best: Feature | undefined, least = 1;
-  for (const { places, metres } of reaches) {
-    const place = places.nearest(point, metres * least);
-    if (place && accepts(place)) {
-      [best, least] = [place, around.metresTo(place.lon, place.lat) / metres];
-    }
-  }
-  return best;
 }

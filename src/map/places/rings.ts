@@ -54,13 +54,18 @@ export function joinLines(lines: readonly Coordinates[]): Coordinates[] {
 }
 
 function reversed(line: ArrayLike<number>): number[] {
-  return Array.from(line, (_, i) => line[line.length - 2 - i + 2 * (i & 1)]!);
+  const values: number[] = [];
+  for (let at = line.length - 2; at >= 0; at -= 2) {
+    values.push(line[at]!, line[at + 1]!);
+  }
+  return values;
 }
 
 /** Polygons from ways in any order. Nesting tells holes from shells, since roles are often wrong. None if a ring is open. */
 export function polygonsOf(ways: readonly Coordinates[]): Shape | undefined {
   const rings = joinLines(ways);
   if (rings.length === 0 || !rings.every(isRing)) return undefined;
+  if (rings.length === 1) return [[turned(rings[0]!, true)]];
   const outlines = rings.map((ring) => ({
     ring,
     size: Math.abs(areaOf(ring)),
@@ -79,14 +84,15 @@ export function polygonsOf(ways: readonly Coordinates[]): Shape | undefined {
       (j) => j < i && outlines[j]!.outline.contains(lon, lat),
     );
     const shell = shells.get(Math.max(...around));
-    // As GeoJSON has it, shells run anticlockwise and holes clockwise.
-    const turned = areaOf(ring) > 0 === !shell
-      ? ring
-      : Int32Array.from(reversed(ring));
-    if (shell) shell.push(turned);
-    else shells.set(i, [turned]);
+    if (shell) shell.push(turned(ring, false));
+    else shells.set(i, [turned(ring, true)]);
   });
   return [...shells.values()];
+}
+
+/** As GeoJSON has it, shells run anticlockwise and holes clockwise. */
+function turned(ring: Coordinates, isShell: boolean): Coordinates {
+  return areaOf(ring) > 0 === isShell ? ring : Int32Array.from(reversed(ring));
 }
 
 /** Positive if the ring runs anticlockwise. */
@@ -164,8 +170,15 @@ export class Outline {
   }
 
   contains(lon: number, lat: number): boolean {
-    this.#index ??= indexOf(this.#runs, (run) => boxOf([run]))!;
-    const crossed = this.#index.search(lon, lat, this.box[2], lat);
+    const crossed = this.#indexed().search(lon, lat, this.box[2], lat);
     return encloses(crossed.map((run) => this.#runs[run]!), lon, lat);
+  }
+
+  mayCross(box: Box): boolean {
+    return this.#indexed().collides(...box);
+  }
+
+  #indexed(): Flatbush {
+    return this.#index ??= indexOf(this.#runs, (run) => boxOf([run]))!;
   }
 }

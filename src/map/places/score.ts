@@ -17,7 +17,7 @@ const WORTH: Record<Field, readonly [whole: number, part: number]> = {
   postTown: [9, 3],
   PLZ: [8, 2],
   area: [8, 3],
-  regions: [7, 2],
+  also: [7, 2],
   country: [7, 1],
 };
 const OUT_OF_ORDER = 0.93;
@@ -25,7 +25,6 @@ const OTHER_NAME = 0.98;
 // These only part rows that are otherwise equal.
 const CONFIRMED = 0.1;
 const AS_SPELT = 0.05;
-const NOT_ASKED_FOR = 0.2;
 
 interface Fit {
   /** A bit for each of the term's words that it uses. */
@@ -52,23 +51,15 @@ export class Scorer {
     term: string,
   ) {
     this.#all = 2 ** meanings.length - 1;
-    this.#typed = term.normalize().toLowerCase();
-    this.#folded = fold(term);
+    this.#typed = spaced(term);
+    this.#folded = spaced(fold(term));
   }
 
-  /** Each word counts once. Whole names take theirs first, the longest first. */
+  /** Each word counts once, and the field that earns most takes its words first. */
   score(row: number): number {
     const label = (field: Field): number => this.table.label(row, field);
     const open = FIELDS.filter((field) => this.hits[label(field)]);
-    let score = 0;
-    for (const field of open) {
-      if (this.#fit(label(field), this.#all).whole) {
-        score += CONFIRMED + this.#spelling(label(field));
-      }
-    }
-    for (const field of ["POI", "house_no"] as const) {
-      if (label(field) && !open.includes(field)) score -= NOT_ASKED_FOR;
-    }
+    let score = this.#tieBreak(row, open);
     for (let free = this.#all; free;) {
       let best = NO_FIT, most = 0, taken = -1;
       open.forEach((field, i) => {
@@ -84,14 +75,36 @@ export class Scorer {
     return score;
   }
 
+  #tieBreak(row: number, matched: readonly Field[]): number {
+    const label = (field: Field): number => this.table.label(row, field);
+    const unasked = (field: Field): boolean =>
+      label(field) !== 0 && !matched.includes(field);
+    let score = 0;
+    for (const field of ["POI", "street", "house_no", "type"] as const) {
+      if (!matched.includes(field)) continue;
+      score += CONFIRMED;
+      if (this.#fit(label(field), this.#all).whole) {
+        score += CONFIRMED + this.#spelling(label(field));
+      }
+    }
+    if (matched.includes("city")) score += this.#spelling(label("city"));
+    // An address means the house before the shops in it. Otherwise a name is a merit.
+    if (unasked("POI")) {
+      score += matched.includes("house_no") ? -CONFIRMED : CONFIRMED;
+    }
+    // A municipality's villages may each have the same street.
+    if (unasked("postTown") && matched.includes("city")) score -= CONFIRMED;
+    return score;
+  }
+
   /** Parts `Ilica` from `Ilića`, and `Au` from `Aue`. */
   #spelling(label: number): number {
     let bonus = this.#spellings.get(label);
     if (bonus === undefined) {
       const text = this.table.text(label)!;
       bonus = AS_SPELT *
-        (Number(this.#typed.includes(text.toLowerCase())) +
-          Number(this.#folded.includes(fold(text))));
+        (Number(this.#typed.includes(spaced(text))) +
+          Number(this.#folded.includes(spaced(fold(text)))));
       this.#spellings.set(label, bonus);
     }
     return bonus;
@@ -142,4 +155,12 @@ export class Scorer {
       (0.7 + 0.3 * count / name.length);
     return { used, whole: count === name.length, value };
   }
+}
+
+/** With one space on each side of each word, so that only whole words compare. `3/1` is one. */
+function spaced(text: string): string {
+  return ` ${text} `.normalize().toLowerCase().replace(
+    /[^\p{L}\p{M}\p{N}/]+/gu,
+    " ",
+  );
 }

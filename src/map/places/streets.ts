@@ -1,6 +1,7 @@
 // Makes one multiline of the ways that share a name and a town.
 import type { Coordinates } from "../layer.ts";
 import type { Feature } from "./feature.ts";
+import type { Point } from "./plane.ts";
 import type { Regions } from "./regions.ts";
 import { joinLines } from "./rings.ts";
 import { type Label, labelOf, shown } from "./tags.ts";
@@ -12,7 +13,7 @@ export function mergeLines(
   regions: Regions,
 ): Feature[] {
   const ids = new Map<unknown, number>();
-  const townAt = (point: { lon: number; lat: number }): string => {
+  const townAt = (point: Point): string => {
     const { town } = regions.locate(point);
     if (!town) return `near ${shown(regions.nearestTown(point)?.POI ?? "")}`;
     if (!ids.has(town)) ids.set(town, ids.size);
@@ -59,7 +60,7 @@ interface Piece {
 
 function splitByTown(
   way: Feature,
-  townAt: (point: { lon: number; lat: number }) => string,
+  townAt: (point: Point) => string,
 ): Piece[] {
   const line = way.shape![0]![0]!;
   let town = townAt(middleOf(line, 0)), start = 0;
@@ -77,7 +78,7 @@ function splitByTown(
   return [...pieces, { way, line: line.subarray(start), town }];
 }
 
-function middleOf(line: Coordinates, at: number): { lon: number; lat: number } {
+function middleOf(line: Coordinates, at: number): Point {
   return {
     lon: (line[at]! + line[at + 2]!) / 2,
     lat: (line[at + 1]! + line[at + 3]!) / 2,
@@ -86,7 +87,7 @@ function middleOf(line: Coordinates, at: number): { lon: number; lat: number } {
 
 function merged(pieces: readonly Piece[], houses: readonly Feature[]): Feature {
   const ways = pieces.map(({ way }) => way);
-  const allOf = (field: "street" | "POI"): Label =>
+  const allOf = (field: "street" | "POI" | "also"): Label =>
     labelOf(ways.flatMap((way) => way[field].split("\n")));
   const { way, line } = pieces.reduce((a, b) =>
     b.line.length > a.line.length ? b : a
@@ -97,6 +98,7 @@ function merged(pieces: readonly Piece[], houses: readonly Feature[]): Feature {
     ...middleOf(line, 0),
     street: allOf("street"),
     POI: allOf("POI"),
+    also: allOf("also"),
     PLZ: labelOf(
       byFrequency(witnesses.map(({ PLZ }) => PLZ)).flatMap((code) =>
         code.split("\n")

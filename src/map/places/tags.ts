@@ -6,6 +6,7 @@ import { housesOf } from "./words.ts";
 export type Label = string;
 
 export function labelOf(texts: readonly (string | undefined)[]): Label {
+  if (texts.length === 1) return texts[0]?.replaceAll("\n", " ").trim() ?? "";
   const lines = texts.map((text) => text?.replaceAll("\n", " ").trim());
   return [...new Set(lines)].filter(Boolean).join("\n");
 }
@@ -105,14 +106,27 @@ export function isService({ amenity, shop, healthcare }: Tags): boolean {
   return amenity ? !FURNITURE.test(amenity) : Boolean(shop ?? healthcare);
 }
 
+// A signpost bears the name of some other place.
+const SIGNS = /^(guidepost|board|map|route_marker)$/;
+
+export function isPlace(tags: Tags): boolean {
+  if (tags["addr:housenumber"] ?? tags["addr:conscriptionnumber"]) return true;
+  return (tags.name ?? tags.brand)
+    ? !SIGNS.test(tags.information ?? "")
+    : isService(tags);
+}
+
 const NOT_STREETS =
   /^(proposed|construction|abandoned|razed|platform|bus_stop|services|rest_area|elevator|no)$/;
 
 /** A road without a name goes by its number. */
 export function streetNameOf(tags: Tags): Label {
   if (!tags.highway || NOT_STREETS.test(tags.highway)) return "";
-  const numbers = tags.ref?.split(";") ?? [];
-  return labelOf([...nameOf(tags).split("\n"), ...numbers]);
+  return nameOf(tags) || roadNumbersOf(tags);
+}
+
+export function roadNumbersOf({ ref }: Tags): Label {
+  return labelOf(ref?.split(";") ?? []);
 }
 
 export function houseNumberOf(tags: Tags): Label {
