@@ -13,6 +13,11 @@ export function dbLocation(flag: string | undefined): string {
   return flag ?? (Deno.env.get("MSQL_DB") || "msql.db");
 }
 
+/** Whether the user chose the database, and so expects it to be there. */
+export function isDbNamed(flag: string | undefined): boolean {
+  return Boolean(flag ?? Deno.env.get("MSQL_DB"));
+}
+
 export function mapOption(): Option {
   return new Option(
     "--map <file>",
@@ -42,7 +47,9 @@ export function urlOption(): Option {
 
 export function formatOption(): Option {
   return new Option("--format <format>", "how to print the result")
-    .choices(["table", "csv", "json", "ndjson", "geojson"]).default("table");
+    .choices(["table", "csv", "tsv", "json", "ndjson", "geojson"]).default(
+      "table",
+    );
 }
 
 export type Params = Record<string, string>;

@@ -18,6 +18,7 @@ const WRITERS: Record<string, (result: QueryResult, exact: boolean) => Writer> =
         ? createWriter(columns, "csv")
         : spreadsheetCsvWriter(columns),
     "application/x-ndjson": ({ columns }) => createWriter(columns, "ndjson"),
+    "application/geo+json": ({ columns }) => createWriter(columns, "geojson"),
     "application/ndjson": ({ columns }) => createWriter(columns, "ndjson"),
   };
 

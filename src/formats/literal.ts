@@ -34,6 +34,8 @@ export function toLiteral(cell: Cell, type: DataType): string {
       return `x'${encodeHex(cell as Uint8Array)}'`;
     case "instant":
       return `${type} '${bare(cell, type)}'`;
+    case "spatial":
+      return `${type} ${textLiteral(cell as string)}`;
     case "range": {
       const endType = endTypeOf(type as RangeType);
       const ends = (cell as Cell[]).map((end) => bare(end, endType));

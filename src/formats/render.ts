@@ -1,18 +1,27 @@
 import { MsqlError, quoted } from "../types/error.ts";
 import type { Column, Rows } from "../types/result.ts";
 import { csvWriter } from "./csv_writer.ts";
+import { geojsonWriter } from "./geojson_writer.ts";
 import { jsonWriter, ndjsonWriter } from "./json_writer.ts";
 import { tableWriter } from "./table_writer.ts";
 import type { Writer, WriterFactory } from "./writer.ts";
 
 /** The ways to write a result. */
-export type OutputFormat = "table" | "csv" | "json" | "ndjson";
+export type OutputFormat =
+  | "table"
+  | "csv"
+  | "tsv"
+  | "json"
+  | "ndjson"
+  | "geojson";
 
 const WRITERS: Record<OutputFormat, WriterFactory> = {
   table: tableWriter,
   csv: csvWriter,
+  tsv: (columns) => csvWriter(columns, "\t"),
   json: jsonWriter,
   ndjson: ndjsonWriter,
+  geojson: geojsonWriter,
 };
 
 const SILENT: Writer = { write: () => "", end: () => "" };

@@ -6,34 +6,61 @@ import type { Writer } from "./writer.ts";
 // A longer cell sticks out, so that one huge value cannot pad every row.
 const WIDEST_COLUMN = 1000;
 
-/** A boxed table of literals. Every row sets the widths, so all come last. */
+// The characters that are held back to find the widths.
+const BLOCK_LENGTH = 2 ** 20;
+
+/**
+ * A boxed table of literals. A large one goes out in blocks, and the header
+ * comes again where a block needs wider columns than those before it.
+ */
 export function tableWriter(columns: readonly Column[]): Writer {
   const names = columns.map(({ name }) => escapeUnprintable(name));
-  const body: string[][] = [];
+  let widths: number[] | undefined;
+  let block: string[][] = [];
+  let blockLength = 0;
+  let hasRows = false;
+
+  const flush = (): string => {
+    const before = widths;
+    const needed = widths = widen(before ?? names.map(widthOf), block);
+    const head = before?.every((width, i) => width === needed[i])
+      ? ""
+      : rule(needed) + line(names, needed) + rule(needed);
+    const body = block.map((cells) => line(cells, needed)).join("");
+    block = [];
+    blockLength = 0;
+    return head + body;
+  };
+
   return {
     write(rows) {
       for (const row of rows) {
-        body.push(columns.map(({ type }, i) => toLiteral(row[i]!, type)));
+        const cells = columns.map(({ type }, i) => toLiteral(row[i]!, type));
+        for (const cell of cells) blockLength += cell.length + " | ".length;
+        block.push(cells);
+        hasRows = true;
       }
-      return "";
+      return blockLength > BLOCK_LENGTH ? flush() : "";
     },
-    end: () => box(names, body),
+    end: () => flush() + (hasRows ? rule(widths!) : ""),
   };
 }
 
-function box(names: string[], body: string[][]): string {
-  const widths = names.map((name, i) =>
-    body.reduce((most, row) => Math.max(most, widthOf(row[i]!)), widthOf(name))
+function widen(widths: number[], rows: string[][]): number[] {
+  return widths.map((width, i) =>
+    rows.reduce((most, row) => Math.max(most, widthOf(row[i]!)), width)
   );
-  const rule = `+${widths.map((width) => "-".repeat(width + 2)).join("+")}+\n`;
-  const line = (cells: string[]): string => {
-    const aligned = cells.map((cell, i) =>
-      " ".repeat(widths[i]! - widthOf(cell)) + cell
-    );
-    return `| ${aligned.join(" | ")} |\n`;
-  };
-  const head = rule + line(names) + rule;
-  return body.length === 0 ? head : head + body.map(line).join("") + rule;
+}
+
+function rule(widths: number[]): string {
+  return `+${widths.map((width) => "-".repeat(width + 2)).join("+")}+\n`;
+}
+
+function line(cells: string[], widths: number[]): string {
+  const aligned = cells.map((cell, i) =>
+    " ".repeat(widths[i]! - widthOf(cell)) + cell
+  );
+  return `| ${aligned.join(" | ")} |\n`;
 }
 
 function widthOf(text: string): number {

@@ -37,7 +37,7 @@ export function countLineEnds(
   return count;
 }
 
-function detectEncoding(bytes: Uint8Array): Encoding {
+export function detectEncoding(bytes: Uint8Array): Encoding {
   // ASCII has a zero in every other byte of UTF-16, and in three of UTF-32's.
   const head = bytes.subarray(0, SNIFFED_BYTES);
   const [zerosFirst, zerosSecond] = [0, 1].map((parity) =>

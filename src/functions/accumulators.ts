@@ -1,4 +1,5 @@
 // The states of COUNT, SUM, AVG, MIN and MAX, in typed arrays.
+import { bytesOf, isGeometry } from "../types/geometry/geometry.ts";
 import { checked, outOfRange } from "../types/int64.ts";
 import type { Comparator } from "../types/order.ts";
 import type { Int64, Value } from "../types/value.ts";
@@ -181,7 +182,8 @@ export class NumberExtreme extends NumericState implements Accumulator {
 /** Roughly what a value held in an array costs, beyond its slot. */
 export function weightOf(value: Value): number {
   if (typeof value === "string") return 16 + 2 * value.length;
-  return typeof value === "object" && value !== null ? 64 : 16;
+  if (typeof value !== "object" || value === null) return 16;
+  return isGeometry(value) ? bytesOf(value) : 64;
 }
 
 /** MIN or MAX of any type: keeps the value that `compare` puts last. */

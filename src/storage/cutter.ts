@@ -1,3 +1,4 @@
+import { Shape } from "../types/geometry/geometry.ts";
 import type { Value } from "../types/value.ts";
 import type { Batch } from "../types/vector.ts";
 import { concatBatches, sliceBatch } from "./batches.ts";
@@ -17,6 +18,9 @@ const CELL_SIZE = 12;
 
 function sizeOfEntry(entry: Value): number {
   if (entry === null) return 0;
+  if (entry instanceof Shape) {
+    return 2 * CELL_SIZE * (1 + entry.paths + entry.points);
+  }
   // A UTF-16 unit is at most three bytes of UTF-8.
   return typeof entry === "string" ? 3 * entry.length : 2 * CELL_SIZE;
 }

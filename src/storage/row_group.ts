@@ -1,5 +1,6 @@
 import type { Batch, Vector } from "../types/vector.ts";
 import { quoted } from "../types/error.ts";
+import { bytesOf, isGeometry } from "../types/geometry/geometry.ts";
 import { counted, filled, sumOf } from "./batches.ts";
 import { BlobBuilder, type Extent } from "./blob.ts";
 import { summarize, type Summary } from "./bounds.ts";
@@ -143,7 +144,11 @@ function memoryOf(vector: Vector): number {
     return vector.codes.byteLength +
       sumOf(vector.dictionary, (entry) =>
         HEAP_VALUE_BYTES +
-        (typeof entry === "string" ? 2 * entry.length : HEAP_VALUE_BYTES));
+        (typeof entry === "string"
+          ? 2 * entry.length
+          : isGeometry(entry)
+          ? bytesOf(entry)
+          : HEAP_VALUE_BYTES));
   }
   const { values, nulls } = vector;
   return (nulls?.length ?? 0) +

@@ -5,9 +5,11 @@ import {
   familyOf,
   type IntegerType,
   isRangeType,
+  isSpatialType,
   layoutOf,
 } from "./data_type.ts";
 import { shortestF32 } from "./float.ts";
+import { spatialCast } from "./geometry/cast.ts";
 import {
   bitsOf,
   boundsOf,
@@ -43,6 +45,10 @@ export function castOf(from: DataType, to: DataType): Conversion | undefined {
   if (source === "text") return readerOf(to) as Conversion;
   if (target === "text") return writerOf(from);
   if (source === "range") return betweenRanges(from, to, castOf);
+  if (isSpatialType(from)) {
+    if (!isSpatialType(to)) return undefined;
+    return spatialCast(from, to) as Conversion | undefined;
+  }
   if (source === "bool") return isNumeric(to) ? Number : undefined;
   if (isNumeric(from)) return numberCast(from, to) as Conversion | undefined;
   if (source === "bytes") return undefined;
@@ -64,6 +70,8 @@ export function assignmentOf(
     if (cast === unchanged || to === "f64") return cast;
     return numberFitter(to) as Conversion;
   }
+  // Between the plane and the globe, the writer must say what is meant.
+  if (source === "spatial" && (from[0] === "g") !== (to[0] === "g")) return;
   return source === target || source === "text" ? castOf(from, to) : undefined;
 }
 

@@ -6,12 +6,13 @@ import {
   endTypeOf,
   familyOf,
   isRangeType,
+  isSpatialType,
 } from "./data_type.ts";
 import { MsqlError, quoted } from "./error.ts";
 import { shortestF32 } from "./float.ts";
 import { multiply } from "./int64.ts";
 import { checkValueLength } from "./limits.ts";
-import { readerOf } from "./text_form.ts";
+import { readerOf, writerOf } from "./text_form.ts";
 import {
   checkedEpoch,
   formatInstant,
@@ -38,6 +39,7 @@ export function exporterOf(
     case "bsymbol":
       return (value) => unpackBytes(value as string);
   }
+  if (isSpatialType(type)) return writerOf(type);
   if (!isRangeType(type)) return undefined;
   const end = exporterOf(endTypeOf(type)) ?? ((value: Value) => value as Cell);
   return (value) => [end((value as Range)[0]), end((value as Range)[1])];

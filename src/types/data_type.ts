@@ -7,6 +7,12 @@ export type RangeEndType = IntegerType | "f32" | "f64" | "ts" | "epoch";
 /** A pair of ends, such as `tsrange`. */
 export type RangeType = `${RangeEndType}range`;
 
+/** A geometry in world points or, with a `g`, a geography in degrees. */
+export type SpatialType = `${"" | "g"}${"" | "m"}${
+  | "point"
+  | "line"
+  | "polygon"}`;
+
 /** The short name of a type. */
 export type DataType =
   | "bool"
@@ -16,7 +22,8 @@ export type DataType =
   | "symbol"
   | "bstr"
   | "bsymbol"
-  | RangeType;
+  | RangeType
+  | SpatialType;
 
 /** Types of one family share their operators, and widen into each other. */
 export type Family =
@@ -27,14 +34,15 @@ export type Family =
   | "period"
   | "text"
   | "bytes"
-  | "range";
+  | "range"
+  | "spatial";
 
 /** How values lie in a vector; see `vector.ts`. */
 export type Layout = "int32" | "float64" | "int64" | "dictionary";
 
 type Traits = readonly [family: Family, layout: Layout, aliases: string];
 
-const SCALARS: Record<Exclude<DataType, RangeType>, Traits> = {
+const SCALARS: Record<Exclude<DataType, RangeType | SpatialType>, Traits> = {
   bool: ["bool", "int32", "boolean,bit"],
   i8: ["integer", "int32", "int8,tinyint"],
   i16: ["integer", "int32", "int16,smallint"],
@@ -66,6 +74,37 @@ for (const [type, [family, , aliases]] of Object.entries(SCALARS)) {
   TRAITS.set(`${type}range` as DataType, ["range", "dictionary", names]);
 }
 
+export interface SpatialTraits {
+  /** As GeoJSON spells it. */
+  readonly name: string;
+  readonly dimension: 0 | 1 | 2;
+  readonly isMulti: boolean;
+  readonly isGeography: boolean;
+}
+
+const KINDS = { point: "Point", line: "LineString", polygon: "Polygon" };
+
+const SPATIAL = new Map<DataType, SpatialTraits>();
+for (const prefixes of [[""], ["g", "geo", "geog"]]) {
+  for (const isMulti of [false, true]) {
+    Object.entries(KINDS).forEach(([kind, single], dimension) => {
+      const short = isMulti ? `m${kind}` : kind;
+      const name = isMulti ? `Multi${single}` : single;
+      const type = prefixes[0] + short as SpatialType;
+      const names = prefixes.flatMap((
+        p,
+      ) => [p + short, p + name.toLowerCase()]);
+      TRAITS.set(type, ["spatial", "dictionary", names.join()]);
+      SPATIAL.set(type, {
+        name,
+        dimension: dimension as 0 | 1 | 2,
+        isMulti,
+        isGeography: type !== short,
+      });
+    });
+  }
+}
+
 /** Every type, by each of its names in lower case. */
 export const TYPES_BY_NAME: ReadonlyMap<string, DataType> = new Map(
   [...TRAITS].flatMap(([type, [, , aliases]]) =>
@@ -87,4 +126,12 @@ export function isRangeType(type: DataType): type is RangeType {
 
 export function endTypeOf(type: RangeType): RangeEndType {
   return type.slice(0, -"range".length) as RangeEndType;
+}
+
+export function isSpatialType(type: DataType): type is SpatialType {
+  return SPATIAL.has(type);
+}
+
+export function spatialTraits(type: SpatialType): SpatialTraits {
+  return SPATIAL.get(type)!;
 }

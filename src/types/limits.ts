@@ -18,6 +18,10 @@ export const LIMITS = {
   nameLength: 255,
   /** UTF-16 units of one text, or bytes of one byte string. */
   valueLength: 16 * 1024 * 1024,
+  /** Points of one geometry. */
+  points: 1_000_000,
+  /** The size of a coordinate in the plane. */
+  coordinate: 1e15,
 } as const;
 
 export function limitExceeded(

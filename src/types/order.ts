@@ -1,4 +1,5 @@
 import { type DataType, familyOf } from "./data_type.ts";
+import { MsqlError } from "./error.ts";
 import type { Int64, Range, Value } from "./value.ts";
 
 /** Orders two values of one type, neither NULL: negative, zero or positive. */
@@ -31,7 +32,22 @@ function compareRanges(left: Range, right: Range): number {
   return compareNumbers(left[0], right[0]) || compareNumbers(left[1], right[1]);
 }
 
+/** Geometries have no order and no `=`. `action` is what would need them. */
+export function checkComparable(
+  { type, offset }: { readonly type: DataType; readonly offset?: number },
+  action: string,
+): void {
+  if (familyOf(type) !== "spatial") return;
+  throw new MsqlError("type_mismatch", `cannot ${action} ${type} values`, {
+    offset,
+    hint: action === "compare"
+      ? "use EQUALS, another relation or ST_DISTANCE"
+      : "use an id, or ST_ASTEXT(…) for its text",
+  });
+}
+
 export function comparatorOf(type: DataType): Comparator {
+  checkComparable({ type }, "compare");
   switch (familyOf(type)) {
     case "text":
     case "bytes":

@@ -6,9 +6,13 @@ import {
   familyOf,
   type IntegerType,
   type RangeType,
+  type SpatialType,
 } from "./data_type.ts";
 import { MsqlError, quoted } from "./error.ts";
 import { formatFloat, shortestF32 } from "./float.ts";
+import type { Geometry } from "./geometry/geometry.ts";
+import { readWkt } from "./geometry/wkt_reader.ts";
+import { writeWkt } from "./geometry/wkt_writer.ts";
 import { boundsOf, canonical } from "./int64.ts";
 import {
   formatInstant,
@@ -39,6 +43,8 @@ export function writerOf(type: DataType): (value: Value) => string {
       const write = writerOf(endTypeOf(type as RangeType));
       return (value) => `[${(value as Range).map(write).join(", ")}]`;
     }
+    case "spatial":
+      return (value) => writeWkt(value as Geometry, type as SpatialType);
     default:
       return String;
   }
@@ -65,6 +71,8 @@ export function readerOf(type: DataType): (text: string) => Value {
       return encodeUtf8;
     case "range":
       return rangeReader(type as RangeType);
+    case "spatial":
+      return (text) => readWkt(text, type as SpatialType);
   }
 }
 

@@ -1,3 +1,5 @@
+import type { Geometry } from "./geometry/geometry.ts";
+
 /**
  * A `number` within ±(2^53 - 1) and a `bigint` only beyond, never `-0`. Each
  * integer thus has one form, so `===`, `<` and `Map` work on it as it is.
@@ -20,10 +22,12 @@ export type Range = readonly [start: Int64, end: Int64];
  * | `str`, `symbol` | well-formed `string` |
  * | `bstr`, `bsymbol` | `string` with one character, U+00 to U+FF, a byte |
  * | ranges | `Range` |
+ * | `point`, `gpoint` | `Point` |
+ * | other spatial types | `Shape` |
  *
  * Bytes are strings so that they compare, hash and slice as text does.
  */
-export type Value = boolean | Int64 | string | Range | null;
+export type Value = boolean | Int64 | string | Range | Geometry | null;
 
 /** A value as callers see it in `rows`. */
 export type Cell =

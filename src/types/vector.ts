@@ -13,8 +13,9 @@ export interface NumberVector {
 }
 
 /**
- * A column of text, bytes or ranges: row `i` is `dictionary[codes[i]]`. NULL is
- * an entry like any other. Entries may repeat, and some may be unused.
+ * A column of text, bytes, ranges or geometries: row `i` is
+ * `dictionary[codes[i]]`. NULL is an entry like any other. Entries may repeat,
+ * and some may be unused.
  */
 export interface DictionaryVector {
   readonly codes: Int32Array;

@@ -44,6 +44,11 @@ export function commonType(a: DataType, b: DataType): DataType | undefined {
       return "str";
     case "bytes":
       return "bstr";
+    case "spatial":
+      return [a, b].find((multi) => {
+        const single = multi.replace(/^(g?)m/, "$1");
+        return single !== multi && (single === a || single === b);
+      });
     default: {
       if (!isRangeType(a) || !isRangeType(b)) return undefined;
       const end = commonType(endTypeOf(a), endTypeOf(b));

@@ -25,9 +25,12 @@ function hash(key: number): number {
   return mixed ^ (mixed >>> 16);
 }
 
-/** A value that `Map` and `Set` compare as SQL does. Ranges are arrays. */
+/**
+ * A value that `Map` and `Set` compare as SQL does. Ranges are arrays. A geometry
+ * is a key only to a subquery's results, where it may as well equal only itself.
+ */
 export function hashable(value: Value): Exclude<Value, Range> {
-  return typeof value === "object" && value !== null ? value.join() : value;
+  return Array.isArray(value) ? value.join() : value as Exclude<Value, Range>;
 }
 
 /** Keys of any type, NULL too. */

@@ -1,5 +1,5 @@
 // Hashes the keys of a batch, a column at a time.
-import type { Value } from "../../types/value.ts";
+import type { Range, Value } from "../../types/value.ts";
 import type { Batch } from "../../types/vector.ts";
 
 // Random, so that nobody can store keys that all collide.
@@ -35,7 +35,10 @@ function hashValue(value: Value): number {
     return mix(hashNumber(Number(value)), Number(BigInt.asIntN(32, value)));
   }
   return typeof value === "object" && value !== null
-    ? mix(mix(SEED, hashValue(value[0])), hashValue(value[1]))
+    ? mix(
+      mix(SEED, hashValue((value as Range)[0])),
+      hashValue((value as Range)[1]),
+    )
     : hashNumber(Number(value));
 }
 

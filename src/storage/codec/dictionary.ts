@@ -3,7 +3,9 @@ import {
   endTypeOf,
   familyOf,
   isRangeType,
+  isSpatialType,
 } from "../../types/data_type.ts";
+import type { Geometry } from "../../types/geometry/geometry.ts";
 import type { Range, Value } from "../../types/value.ts";
 import {
   type DictionaryVector,
@@ -12,6 +14,7 @@ import {
 } from "../../types/vector.ts";
 import { type Arrays, NEW_ARRAYS } from "./arrays.ts";
 import type { ByteReader, ByteWriter } from "./bytes.ts";
+import { readGeometries, writeGeometries } from "./geometries.ts";
 import { readIntegers, writeIntegers } from "./integers.ts";
 import { readNumbers, writeNumbers } from "./numbers.ts";
 
@@ -37,6 +40,8 @@ export function writeDictionary(
       const ends = (entries as Range[]).map((range) => range[end]);
       writeNumbers(writer, endType, vectorOf(endType, ends) as NumberVector);
     }
+  } else if (isSpatialType(type)) {
+    writeGeometries(writer, type, entries as Geometry[]);
   } else writeStrings(writer, type, entries as string[]);
   writeIntegers(writer, codes);
 }
@@ -51,6 +56,8 @@ export function readDictionary(
   const nullCode = reader.integer();
   const dictionary: Value[] = isRangeType(type)
     ? readRanges(reader, endTypeOf(type), count)
+    : isSpatialType(type)
+    ? readGeometries(reader, type, count)
     : readStrings(reader, type, count);
   if (nullCode >= 0) dictionary.splice(nullCode, 0, null);
   return { codes: readIntegers(reader, arrays.integers(length)), dictionary };
