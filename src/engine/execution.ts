@@ -46,6 +46,13 @@ export class Execution implements Compiler {
     return emit(this.pipeline(plan), columns);
   }
 
+  looseSource(plan: Plan): Source {
+    // A profile counts rows in a pipeline.
+    return plan.kind === "generate" && !this.profile
+      ? generateSource(this, plan)
+      : this.source(plan);
+  }
+
   pipeline(plan: Plan): Pipeline {
     const pipeline = this.#pipelineOf(plan);
     this.profile?.countRows(plan, pipeline);

@@ -13,6 +13,8 @@ export interface Compiler {
   /** A pipeline that has the plan's rows at hand, and is open for more steps. */
   pipeline(plan: Plan): Pipeline;
   source(plan: Plan): Source;
+  /** Like `source`, but its batches may hold other columns too, in any order. */
+  looseSource(plan: Plan): Source;
 }
 
 // The budget is checked between slices of a batch. They start short and grow

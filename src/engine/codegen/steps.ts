@@ -42,7 +42,7 @@ export function addLimit(pipeline: Pipeline, { count, skip }: Limit): void {
 /** Runs the right side for the row at hand, and goes on with each of its rows. */
 export function addApply(pipeline: Pipeline, { type, right }: Apply): void {
   const { code } = pipeline;
-  const source = pipeline.compiler.source(right);
+  const source = pipeline.compiler.looseSource(right);
   const reads = [...outerReferencesOf(right).values()];
   const vectors = [];
   for (const { index, type } of source.columns) {
