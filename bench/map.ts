@@ -9,13 +9,13 @@ import { MISSING } from "../src/map/layer.ts";
 import { median, printTable } from "./report.ts";
 
 type Point = { lon: number; lat: number };
+type Trip = [from: Point, to: Point];
 
 /** About as many nodes as Liechtenstein has. */
 const TILES = 90;
 const POSITIONS = 100_000;
 const ROUTES = 60;
-const ROUTE =
-  "SELECT * FROM map.route(to_wpx($1), to_wpy($2), to_wpx($3), to_wpy($4))";
+const ROUTE = "map.route(to_wpx($1), to_wpy($2), to_wpx($3), to_wpy($4))";
 
 async function timed(work: () => unknown): Promise<number> {
   const started = performance.now();
@@ -89,40 +89,56 @@ function routino(extract: string, folder: string) {
   };
 }
 
+/** Gives the mean of a round of all the trips, in the middle round of five. */
+async function msARoute(
+  trips: unknown[],
+  round: () => unknown,
+): Promise<number> {
+  const rounds = [];
+  for (let i = 0; i < 5; i++) rounds.push(await timed(round));
+  return median(rounds) / trips.length;
+}
+
 async function compareRoutes(
   db: Database,
   pointAt: (i: number) => Point,
   peer: ReturnType<typeof routino>,
 ): Promise<void> {
-  const [ours, theirs, starts]: [number[], number[], number[]] = [[], [], []];
+  const ask = (columns: string, [a, b]: Trip) =>
+    db.query(`SELECT ${columns} FROM ${ROUTE}`, [a.lon, a.lat, b.lon, b.lat]);
+  const trips: Trip[] = [];
   for (let i = 0; i < ROUTES; i++) {
-    const [from, to] = [pointAt(2 * i), pointAt(2 * i + 1)];
-    let found = true;
-    const own = await timed(async () => {
-      const { rows } = await db.query(ROUTE, [
-        from.lon,
-        from.lat,
-        to.lon,
-        to.lat,
-      ]);
-      found = rows[0]![0] !== null;
-    });
-    const other = await timed(() => found &&= peer?.(from, to) ?? true);
-    if (!found) continue;
-    ours.push(own);
-    theirs.push(other);
-    starts.push(await timed(() => peer?.(from, from)));
+    const trip: Trip = [pointAt(2 * i), pointAt(2 * i + 1)];
+    const isFound = (await ask("length", trip)).rows[0]![0] !== null;
+    if (isFound && (peer?.(...trip) ?? true)) trips.push(trip);
   }
-  const row = (name: string, ms: number) => [name, ms, ms / median(ours)];
-  printTable([`median of ${ours.length} routes`, "ms", "ratio"], [
-    row("msql, a query", median(ours)),
-    ...peer
-      ? [
-        row("routino-router, a process", median(theirs)),
-        row("the same, less an empty route", median(theirs) - median(starts)),
-      ]
-      : [["routino-router is not installed", null, null]],
-  ]);
+  await db.query("CREATE TABLE trip (x0 f64, y0 f64, x1 f64, y1 f64)");
+  await db.insert(
+    "trip",
+    trips.map(([a, b]) => ({ x0: a.lon, y0: a.lat, x1: b.lon, y1: b.lat })),
+  );
+  const each = (run: (trip: Trip) => unknown) =>
+    msARoute(trips, async () => {
+      for (const trip of trips) await run(trip);
+    });
+  const applied = `SELECT length, duration FROM trip
+    CROSS APPLY map.route(to_wpx(x0), to_wpy(y0), to_wpx(x1), to_wpy(y1))`;
+  const times = Object.entries({
+    "msql, under APPLY": await msARoute(trips, () => db.query(applied)),
+    "msql, a query each": await each((trip) => ask("length, duration", trip)),
+    "the same, with the path as text": await each((trip) => ask("*", trip)),
+  });
+  const theirs = peer && await each((trip) => peer(...trip));
+  if (peer) {
+    times.push(
+      ["routino-router, a process each", theirs!],
+      ["the same, going nowhere", await each(([a]) => peer(a, a))],
+    );
+  } else console.error("routino-router is not installed");
+  printTable(
+    [`${trips.length} routes`, "ms a route", "times as fast as Routino"],
+    times.map(([name, ms]) => [name, ms, theirs ? theirs / ms : null]),
+  );
 }
 
 export async function benchMap(folder: string, tiles = TILES): Promise<void> {
@@ -138,7 +154,9 @@ export async function benchMap(folder: string, tiles = TILES): Promise<void> {
   printTable(["build", "MB in", "MB out", "s", "CPU s", "peak MB"], builds);
 
   await using db = await open(":memory:", { map });
-  const opening = await timed(() => db.query(ROUTE, [0, 0, 0, 0]));
+  const opening = await timed(() =>
+    db.query(`SELECT * FROM ${ROUTE}`, [0, 0, 0, 0])
+  );
   const pointAt = streetPoints(extract);
   printTable(["use", "figure"], [
     ["ms for the first query, which loads the map", opening],

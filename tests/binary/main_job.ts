@@ -5,6 +5,7 @@ import {
   hasMosquitto,
   startMosquitto,
 } from "../support/mosquitto.ts";
+import { TOWN_MAP, WHERE_AM_I } from "../support/town.ts";
 import { waitFor } from "../support/wait.ts";
 import { builtOffline, deviceWith, isLinux } from "./support.ts";
 
@@ -15,6 +16,7 @@ const before = Deno.env.get("MSQL_TEST_EMULATOR")?.split(" ");
 const configOf = (broker) =>
   `id = "\${name}"
 schema = "CREATE TABLE point (track i32, note str)"
+map = "town.map"
 [mqtt]
 brokers = ["${broker}"]
 [[input]]
@@ -27,7 +29,9 @@ stdin = true
 name = "tracks"
 on = "point"
 sql = """SELECT track, count(*) AS n FROM point
-  WHERE regexp_like(note, '^p[0-9]+$') GROUP BY track"""
+  WHERE regexp_like(note, '^p[0-9]+$')
+    AND (${WHERE_AM_I}) IS NOT NULL
+  GROUP BY track"""
 `;
 
 const simulatedPoints = (from, to) =>
@@ -37,6 +41,7 @@ Deno.test("the binary, alone and with no Deno or Node, reports to the edge", {
   ignore: !isLinux || !hasMosquitto,
 }, async () => {
   using device = deviceWith(BINARY ?? await builtOffline());
+  Deno.writeFileSync(device.path("town.map"), TOWN_MAP);
   const webSocketPort = freePort();
   await using broker = await startMosquitto({
     config: [

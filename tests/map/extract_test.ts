@@ -7,6 +7,7 @@ import { MsqlError } from "../../mod.ts";
 import { buildLayers } from "../../src/map/build.ts";
 import { encodeMap } from "../../src/map/format.ts";
 import { MISSING } from "../../src/map/layer.ts";
+import { tempFolder } from "../gateway/support.ts";
 import { assert } from "../support/assert.ts";
 
 /** All that a builder is shown, as plain data. */
@@ -141,7 +142,11 @@ Deno.test("what cannot be read is named", () => {
     pbf.writeVarintField(3, 2 ** 25 + 1);
   });
   const bomb = field(3, deflateSync(new Uint8Array(2 ** 25 + 1)));
+  using folder = tempFolder();
+  folder.write("huge", town);
+  Deno.truncateSync(folder.path("huge"), 2 ** 29 + 1);
   const cases = [
+    [folder.path("huge"), /over 512 MiB/],
     [new Uint8Array(), /is empty/],
     [Buffer.from('<?xml version="1.0"?><osm/>'), /XML.*osmium cat/],
     [gzipSync(town), /compressed archive/],

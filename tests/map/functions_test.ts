@@ -64,16 +64,34 @@ Deno.test("geometry comes out in world points", async () => {
     ["zuta pumpa"],
   );
   assert.ok(Math.hypot(lon - 15.96, lat - 45.81276) < 1e-6, `${lon} ${lat}`);
-  assert.deepEqual(
-    await rowsOf(
+  const inDegrees = async (sql) => {
+    const [[json]] = await rowsOf(
       db,
-      `SELECT st_contains(a.geometry, r.location), st_contains(a.geometry, s.geometry)
-       FROM (SELECT geometry FROM map.geocode_areas('zagreb') LIMIT 1) a,
-         map.geocode_lines('ilica') s,
-         map.rev_geocode(to_wpx(15.9775), to_wpy(45.813)) r`,
-    ),
-    [[true, true]],
+      `SELECT st_asgeojson(st_togeog(g)) FROM (${sql}) found(g)`,
+    );
+    const round = (_, n) => typeof n === "number" ? +n.toFixed(6) : n;
+    return JSON.parse(json, round).coordinates;
+  };
+  const [[ring]] = await inDegrees(
+    "SELECT geometry FROM map.geocode_areas('dacki perivoj')",
   );
+  assert.deepEqual(ring.slice(1).sort(), [
+    [15.9535, 45.7858],
+    [15.9535, 45.7882],
+    [15.9565, 45.7858],
+    [15.9565, 45.7882],
+  ]);
+  const [line] = await inDegrees(
+    "SELECT geometry FROM map.geocode_lines('ilica')",
+  );
+  assert.deepEqual([line[0], line.at(-1)], [[15.9375, 45.813], [
+    15.9725,
+    45.813,
+  ]]);
+  const path = await inDegrees(
+    "SELECT path FROM map.route(to_wpx(15.94), to_wpy(45.813), to_wpx(15.9475), to_wpy(45.8))",
+  );
+  assert.deepEqual([path[0], path.at(-1)], [[15.94, 45.813], [15.9475, 45.8]]);
 });
 
 Deno.test("REV_GEOCODE and ROUTE give one row for any argument", async () => {

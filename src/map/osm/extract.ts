@@ -7,6 +7,9 @@ import { type Blob, dataBlobs, readBlob } from "./blobs.ts";
 import { Block } from "./block.ts";
 import { NodeStore } from "./node_store.ts";
 
+/** Past this, the builders would come near the limit of V8's heap. */
+const MAX_EXTRACT_BYTES = 512 * 2 ** 20;
+
 export type Visitor = Omit<LayerBuilder, "finish">;
 
 export interface Counts {
@@ -21,6 +24,11 @@ export function readExtract(
   visitor: Visitor,
   progress: (share: number) => void = () => {},
 ): Counts {
+  if (source.size > MAX_EXTRACT_BYTES) {
+    throw new MsqlError("limit_exceeded", `${source.name} is over 512 MiB`, {
+      hint: "cut out the region that you need, with osmium extract",
+    });
+  }
   const counts = { nodes: 0, ways: 0, relations: 0 };
   const store = new NodeStore();
   let bytesRead = 0;
