@@ -1,11 +1,8 @@
 import { abortError, onAbort, unlessAborted } from "./abort.ts";
 import { checkKeys, checkSignal } from "./checks.ts";
 import { MqttError } from "./error.ts";
-import {
-  type LinkStatus,
-  type MqttState,
-  stayConnected,
-} from "./link/reconnect.ts";
+import { type LinkStatus, stayConnected } from "./link/reconnect.ts";
+import { LinkView } from "./link_view.ts";
 import {
   type MqttEnvironment,
   type MqttOptions,
@@ -34,14 +31,13 @@ import { PortHost } from "./share/port_host.ts";
  * The client, on whatever transports it is given. It dispatches `state` when
  * its link changes, and `warning` when `lastWarning` does.
  */
-export class PortableClient extends EventTarget implements AsyncDisposable {
+export class PortableClient extends LinkView implements AsyncDisposable {
   readonly #session: Session;
   readonly #filters: Filters;
   readonly #settings: Settings;
   #stop = new AbortController();
   #running: Promise<void> = Promise.resolve();
-  #status: LinkStatus = { state: "connecting", attempt: 0 };
-  #lastWarning: MqttError | undefined;
+  protected status: LinkStatus = { state: "connecting", attempt: 0 };
 
   /** Starts to connect. Throws `MqttError` if an option is wrong. */
   constructor(options: MqttOptions, environment: MqttEnvironment) {
@@ -54,36 +50,6 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
     );
     this.#filters = new Filters(this.#session);
     this.#launch();
-  }
-
-  /** What the client is doing. */
-  get state(): MqttState {
-    return this.#status.state;
-  }
-
-  /** Why there is no connection; undefined while there is one. */
-  get lastError(): MqttError | undefined {
-    return this.#status.lastError;
-  }
-
-  /** The latest loss that failed no call, such as `session_expired`. */
-  get lastWarning(): MqttError | undefined {
-    return this.#lastWarning;
-  }
-
-  /** Attempts begun since the last connection; 0 while connected. */
-  get attempt(): number {
-    return this.#status.attempt;
-  }
-
-  /** When the next attempt begins, while `waiting`. */
-  get retryAt(): Date | undefined {
-    return this.#status.retryAt;
-  }
-
-  /** The broker in use or being tried, without its credentials. */
-  get broker(): string | undefined {
-    return this.#status.broker;
   }
 
   /** The id that was given, or the one the broker assigned; else empty. */
@@ -207,7 +173,7 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
   start(): void {
     if (!this.#stop.signal.aborted) return;
     this.#stop = new AbortController();
-    this.#status = { state: "connecting", attempt: 0 };
+    this.status = { state: "connecting", attempt: 0 };
     this.#session.reopen();
     this.#filters.dropUnheld();
     this.#launch();
@@ -249,12 +215,12 @@ export class PortableClient extends EventTarget implements AsyncDisposable {
   }
 
   #show(status: LinkStatus): void {
-    this.#status = status;
+    this.status = status;
     this.dispatchEvent(new Event("state"));
   }
 
   #warn(warning: MqttError): void {
-    this.#lastWarning = warning;
+    this.warning = warning;
     this.#settings.log("drop", { error: warning });
     this.dispatchEvent(new Event("warning"));
   }

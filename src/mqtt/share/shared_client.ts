@@ -1,6 +1,6 @@
 import { checkKeys, checkSignal, invalidArgument } from "../checks.ts";
 import { MqttError } from "../error.ts";
-import type { MqttState } from "../link/reconnect.ts";
+import { LinkView } from "../link_view.ts";
 import type { Connack } from "../packets/types.ts";
 import { Inbox, type MqttMessage } from "../session/inbox.ts";
 import type { PublishOptions } from "../session/publish.ts";
@@ -23,7 +23,7 @@ import {
  * A Worker's side of `client.share()`: the same calls, state and events, on
  * the owner's connection. It receives only the messages of its own filters.
  */
-export class SharedMqttClient extends EventTarget implements Disposable {
+export class SharedMqttClient extends LinkView implements Disposable {
   readonly #port: MessagePort;
   readonly #calls = new PortCalls((note) => this.#post(note));
   // The owner limits what it sends ahead, and does the acknowledging.
@@ -31,12 +31,11 @@ export class SharedMqttClient extends EventTarget implements Disposable {
     { maxInboxBytes: Infinity, manualAck: true },
     () => {},
   );
-  #status: Status<MqttError> = {
+  protected status: Status<MqttError> = {
     state: "connecting",
     attempt: 0,
     clientId: "",
   };
-  #lastWarning: MqttError | undefined;
   #closed = false;
 
   /** Takes over a port that `client.share()` gave. */
@@ -51,44 +50,14 @@ export class SharedMqttClient extends EventTarget implements Disposable {
     port.addEventListener("close", () => this.close());
   }
 
-  /** What the owner is doing; `stopped` also once this port is closed. */
-  get state(): MqttState {
-    return this.#status.state;
-  }
-
-  /** Why there is no connection; undefined while there is one. */
-  get lastError(): MqttError | undefined {
-    return this.#status.lastError;
-  }
-
-  /** The latest loss that failed no call, such as `session_expired`. */
-  get lastWarning(): MqttError | undefined {
-    return this.#lastWarning;
-  }
-
-  /** Attempts begun since the last connection; 0 while connected. */
-  get attempt(): number {
-    return this.#status.attempt;
-  }
-
-  /** When the next attempt begins, while `waiting`. */
-  get retryAt(): Date | undefined {
-    return this.#status.retryAt;
-  }
-
-  /** The broker in use or being tried, without its credentials. */
-  get broker(): string | undefined {
-    return this.#status.broker;
-  }
-
   /** The owner's client id; empty until it is known. */
   get clientId(): string {
-    return this.#status.clientId;
+    return this.status.clientId;
   }
 
   /** The CONNACK of the latest connection, kept while offline. */
   get connack(): Connack | undefined {
-    return this.#status.connack;
+    return this.status.connack;
   }
 
   /** As `MqttClient.publish`. Calls reach the owner in the order made. */
@@ -153,7 +122,7 @@ export class SharedMqttClient extends EventTarget implements Disposable {
         return this.#show({ ...status, lastError: error && unpack(error) });
       }
       case "warning":
-        this.#lastWarning = unpack(note.warning);
+        this.warning = unpack(note.warning);
         return void this.dispatchEvent(new Event("warning"));
       case "answer":
         return this.#calls.finish(note.id, note.answer);
@@ -179,7 +148,7 @@ export class SharedMqttClient extends EventTarget implements Disposable {
   }
 
   #show(status: Status<MqttError>): void {
-    this.#status = status;
+    this.status = status;
     this.dispatchEvent(new Event("state"));
   }
 
@@ -190,6 +159,6 @@ export class SharedMqttClient extends EventTarget implements Disposable {
     this.#calls.stop(error);
     this.#inbox.end(error.code === "aborted" ? undefined : error);
     if (this.state === "stopped") return;
-    this.#show({ ...this.#status, state: "stopped", retryAt: undefined });
+    this.#show({ ...this.status, state: "stopped", retryAt: undefined });
   }
 }
