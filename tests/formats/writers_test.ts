@@ -1,6 +1,7 @@
 import { fromJsonCell, toJsonCell } from "../../src/formats/json_cell.ts";
 import { toLiteral } from "../../src/formats/literal.ts";
 import { createWriter, render } from "../../src/formats/render.ts";
+import { textWidth } from "../../src/formats/text_width.ts";
 import { assert } from "../support/assert.ts";
 
 const columnsOf = (types) =>
@@ -56,6 +57,36 @@ Deno.test("one huge cell does not pad every other row", () => {
   const rows = [["x".repeat(100_000)], ["y"]];
   const table = render({ columns: columnsOf({ s: "str" }), rows }, "table");
   assert.ok(table.includes(rows[0][0]) && table.length < 110_000);
+});
+
+Deno.test("text is as wide as a terminal draws it", () => {
+  for (
+    const [text, width] of [
+      ["👨‍👩‍👧🇭🇷👍🏽☝🏽❤️1️⃣", 12],
+      ["©1#", 3],
+      ["한글".normalize("NFD"), 4],
+      ["ｶﾞＡ", 4],
+      ["น้ำ", 2],
+      ["a\u0301\u0323\u200bb", 2],
+    ]
+  ) assert.equal(textWidth(text), width, text);
+});
+
+Deno.test("a large table goes out in blocks, with a new header to widen", () => {
+  const writer = createWriter(columnsOf({ n: "i32" }), "table");
+  const block = Array(300_000).fill([1]);
+  assert.ok(writer.write(block).startsWith("+---+\n| n |\n+---+\n| 1 |\n"));
+  assert.ok(writer.write(block) === "| 1 |\n".repeat(block.length));
+  assert.equal(writer.write([[22]]), "");
+  assert.equal(writer.end(), "+----+\n|  n |\n+----+\n| 22 |\n+----+\n");
+});
+
+Deno.test("TSV quotes a tab, but not a comma", () => {
+  const rows = [[1, "a,b"], [null, "a\tb"], [2, ""]];
+  assert.equal(
+    render({ ...SAMPLE, rows }, "tsv"),
+    'n\tnote\n1\ta,b\n\t"a\tb"\n2\t""\n',
+  );
 });
 
 Deno.test("CSV keeps NULL and empty text apart", () => {
