@@ -1,19 +1,8 @@
 // The client side of the HTTP interface, for --url.
 import * as v from "valibot";
 import { setting } from "../edge/settings.ts";
-import { fromJsonCell, type JsonValue } from "../src/formats/json_cell.ts";
 import { escapeUnprintable } from "../src/formats/literal.ts";
-import { TYPES_BY_NAME } from "../src/types/data_type.ts";
 import { type ErrorCode, MsqlError } from "../src/types/error.ts";
-import type { Rows } from "../src/types/result.ts";
-
-const Answer = v.object({
-  columns: v.array(v.object({
-    name: v.string(),
-    type: v.picklist([...TYPES_BY_NAME.values()]),
-  })),
-  rows: v.array(v.custom<JsonValue[]>(Array.isArray)),
-});
 
 const Problem = v.object({
   code: v.string(),
@@ -45,33 +34,23 @@ export async function callEndpoint<Answer>(
   const body: unknown = await response.json().catch(() => undefined);
   const answer = v.safeParse(call.answer, body);
   if (response.ok && answer.success) return answer.output;
-  const problem = v.safeParse(Problem, body);
-  if (problem.success) throw toError(problem.output, call.sql ?? "");
-  throw new MsqlError(
-    "invalid_input",
-    `${url.origin} gave no complete msql answer (HTTP ${response.status})`,
-    { hint: "check --url" },
-  );
+  throw failureOf(response, body, call.sql);
 }
 
-export async function queryEndpoint(
-  base: string,
-  sql: string,
-  params?: Record<string, string>,
-): Promise<Rows> {
-  const { columns, rows } = await callEndpoint(base, {
-    route: "v1/query",
-    body: { sql, params },
-    lesserToken: "MSQL_READ_TOKEN",
-    answer: Answer,
-    sql,
-  });
-  return {
-    columns,
-    rows: rows.map((row) =>
-      columns.map(({ type }, i) => fromJsonCell(row[i] ?? null, type))
-    ),
-  };
+/** The problem in `body`, or else that the response was no answer at all. */
+export function failureOf(
+  response: Response,
+  body?: unknown,
+  sql = "",
+): MsqlError {
+  const problem = v.safeParse(Problem, body);
+  if (problem.success) return toError(problem.output, sql);
+  const { origin } = new URL(response.url);
+  return new MsqlError(
+    "invalid_input",
+    `${origin} gave no complete msql answer (HTTP ${response.status})`,
+    { hint: "check --url" },
+  );
 }
 
 export function routeUrl(base: string, route: string): URL {
@@ -90,7 +69,7 @@ export function routeUrl(base: string, route: string): URL {
   return new URL(route, url);
 }
 
-async function send(
+export async function send(
   url: URL,
   { body, lesserToken, signal }: Call<unknown>,
 ): Promise<Response> {

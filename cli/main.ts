@@ -1,31 +1,36 @@
 import { Command, CommanderError } from "commander";
 import project from "../deno.json" with { type: "json" };
-import { MsqlError } from "../src/types/error.ts";
-import { addBackupCommand } from "./backup.ts";
-import { addCheckCommand } from "./check.ts";
-import { addCollectCommand } from "./collect.ts";
-import { addDemoCommand } from "./demo.ts";
-import { addFleetCommand } from "./fleet.ts";
-import { addMapCommand } from "./map.ts";
-import { addQueryCommand } from "./query.ts";
-import { addRestoreCommand } from "./restore.ts";
-import { addServeCommand } from "./serve.ts";
-import { OutputClosed } from "./output.ts";
+import { examples } from "./options.ts";
+import { OutputClosed, print } from "./output.ts";
+
+const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
+  query: async () => (await import("./query.ts")).addQueryCommand,
+  shell: async () => (await import("./shell.ts")).addShellCommand,
+  serve: async () => (await import("./serve.ts")).addServeCommand,
+  collect: async () => (await import("./collect.ts")).addCollectCommand,
+  fleet: async () => (await import("./fleet.ts")).addFleetCommand,
+  map: async () => (await import("./map.ts")).addMapCommand,
+  backup: async () => (await import("./backup.ts")).addBackupCommand,
+  restore: async () => (await import("./restore.ts")).addRestoreCommand,
+  check: async () => (await import("./check.ts")).addCheckCommand,
+  demo: async () => (await import("./demo.ts")).addDemoCommand,
+};
 
 const program = new Command("msql")
   .description("Typed SQL for telemetry, from the gateway to the edge.")
   .version(project.version)
+  .configureOutput({ writeOut: print })
   .showHelpAfterError("(add --help to see the options)")
+  .addHelpText(
+    "after",
+    examples(
+      "msql demo",
+      "msql shell --db fleet.db",
+      `msql query --db fleet.db "SELECT count(*) FROM st.position"`,
+      "msql query --help",
+    ),
+  )
   .exitOverride();
-addQueryCommand(program);
-addServeCommand(program);
-addCollectCommand(program);
-addFleetCommand(program);
-addMapCommand(program);
-addBackupCommand(program);
-addRestoreCommand(program);
-addCheckCommand(program);
-addDemoCommand(program);
 
 // SQL that opens with a comment would pass for an option.
 const args = Deno.args.map((arg) =>
@@ -33,21 +38,29 @@ const args = Deno.args.map((arg) =>
 );
 
 try {
-  await program.parseAsync(args, { from: "user" });
+  await addCommands(args[0] ?? "");
+  await program.parseAsync(args.length ? args : ["--help"], { from: "user" });
 } catch (error) {
-  Deno.exitCode = report(error);
+  Deno.exitCode = await report(error);
 }
 // A connection that outlived its grace time must not hold the process.
 Deno.exit();
 
+/** Loads the command that is called. Help and suggestions need them all. */
+async function addCommands(called: string): Promise<void> {
+  const loaders = Object.hasOwn(COMMANDS, called)
+    ? [COMMANDS[called]!]
+    : Object.values(COMMANDS);
+  const adders = await Promise.all(loaders.map((load) => load()));
+  for (const add of adders) add(program);
+}
+
 /** Tells the user what went wrong, and picks the exit code. */
-function report(error: unknown): number {
+async function report(error: unknown): Promise<number> {
   if (error instanceof OutputClosed) return 0;
   // Commander has said it already.
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  const text = error instanceof MsqlError
-    ? error.describe()
-    : `error: ${error instanceof Error ? error.message : error}`;
-  console.error("%s", text);
+  const { complain } = await import("./messages.ts");
+  complain(error);
   return 1;
 }

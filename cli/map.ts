@@ -9,6 +9,7 @@ interface BuildFlags {
 export function addMapCommand(program: Command): void {
   program.command("map")
     .description("build a map for geocoding and routing")
+    .addHelpText("after", examples("msql map build --help"))
     .command("build")
     .description("turn an OpenStreetMap extract into a map")
     .argument("<extract>", "an .osm.pbf file")

@@ -1,3 +1,6 @@
+import type { Writer, WriterFactory } from "../src/formats/writer.ts";
+import type { Rows } from "../src/types/result.ts";
+
 /** The reader of stdout has had enough, as `head` does. That is no failure. */
 export class OutputClosed extends Error {}
 
@@ -13,4 +16,17 @@ export function print(text: string): void {
   } catch (error) {
     throw error instanceof Deno.errors.BrokenPipe ? new OutputClosed() : error;
   }
+}
+
+/** Prints batches as they come. A closed pipe stops whatever makes them. */
+export async function printResult(
+  batches: AsyncIterable<Rows>,
+  writerFor: WriterFactory,
+): Promise<void> {
+  let writer: Writer | undefined;
+  for await (const { columns, rows } of batches) {
+    writer ??= writerFor(columns);
+    print(writer.write(rows));
+  }
+  print(writer!.end());
 }

@@ -1,27 +1,26 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { spreadsheetCsvWriter } from "../src/formats/csv_writer.ts";
 import { createWriter, type OutputFormat } from "../src/formats/render.ts";
-import type { Writer } from "../src/formats/writer.ts";
-import type { Rows } from "../src/types/result.ts";
+import type { WriterFactory } from "../src/formats/writer.ts";
+import { connect, type ConnectionFlags } from "./connection.ts";
+import { noteMissingFile } from "./messages.ts";
 import {
-  dbLocation,
   dbOption,
   examples,
   formatOption,
-  mapFile,
+  isDbNamed,
   mapOption,
   paramOption,
   type Params,
   urlOption,
 } from "./options.ts";
-import { print } from "./output.ts";
+import { printResult } from "./output.ts";
 import { readSql } from "./read_sql.ts";
 
-interface QueryFlags {
-  db?: string;
-  map?: string;
-  url?: string;
+interface QueryFlags extends ConnectionFlags {
   file?: string;
   format: OutputFormat;
+  spreadsheet?: true;
   param?: Params;
 }
 
@@ -34,6 +33,13 @@ export function addQueryCommand(program: Command): void {
     .addOption(urlOption())
     .option("--file <path>", "read the statements from a file")
     .addOption(formatOption())
+    .addOption(
+      new Option(
+        "--spreadsheet",
+        "CSV or TSV in which no text runs as a formula",
+      )
+        .implies({ format: "csv" }),
+    )
     .addOption(paramOption())
     .addHelpText(
       "after",
@@ -56,27 +62,19 @@ async function query(
       'error: give the SQL once: as an argument, by --file, or "-"',
     );
   }
+  if (flags.spreadsheet && flags.format !== "csv" && flags.format !== "tsv") {
+    command.error("error: --spreadsheet goes with --format csv or tsv");
+  }
   const path = argument === "-" ? argument : flags.file;
   const sql = path === undefined ? argument! : await readSql(path);
-  let writer: Writer | undefined;
-  for await (const { columns, rows } of batches(sql, flags)) {
-    writer ??= createWriter(columns, flags.format);
-    print(writer.write(rows));
-  }
-  print(writer!.end());
+  await using db = await connect(flags);
+  await printResult(db.stream(sql, { params: flags.param }), writerFor(flags));
+  if (db.missingFile && isDbNamed(flags.db)) noteMissingFile(db.missingFile);
 }
 
-async function* batches(sql: string, flags: QueryFlags): AsyncIterable<Rows> {
-  if (flags.url !== undefined) {
-    const { queryEndpoint } = await import("./endpoint.ts");
-    yield await queryEndpoint(flags.url, sql, flags.param);
-  } else {
-    const { queryLocally } = await import("./local_query.ts");
-    yield* queryLocally(
-      dbLocation(flags.db),
-      sql,
-      flags.param,
-      mapFile(flags.map),
-    );
-  }
+function writerFor({ format, spreadsheet }: QueryFlags): WriterFactory {
+  return (columns) =>
+    spreadsheet && columns.length > 0
+      ? spreadsheetCsvWriter(columns, format === "tsv" ? "\t" : ",")
+      : createWriter(columns, format);
 }

@@ -1,6 +1,6 @@
 import { stopSignal } from "../../edge/stop_signal.ts";
 import { render } from "../../mod.ts";
-import { queryEndpoint } from "../endpoint.ts";
+import { queryEndpoint } from "../remote_query.ts";
 import { print } from "../output.ts";
 import { Fleet, type FleetOptions } from "./fleet.ts";
 import {

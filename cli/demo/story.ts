@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { MsqlError } from "../../mod.ts";
-import { queryEndpoint } from "../endpoint.ts";
+import { queryEndpoint } from "../remote_query.ts";
 import type { Fleet } from "./fleet.ts";
 import { type Arrived, Timeline } from "./timeline.ts";
 

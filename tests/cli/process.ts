@@ -4,20 +4,24 @@ import { waitFor } from "../support/wait.ts";
 const pathOf = (file) =>
   fileURLToPath(new URL(`../../${file}`, import.meta.url));
 
-/** Starts a script of the project, and gathers what it prints. */
-export function start(script, args, { env = {}, cwd, stdin = "" } = {}) {
+/** The command line that runs a script of the project. */
+const commandLine = (script, args) => [
+  Deno.execPath(),
+  ...["run", "-A", "-q", "--config", pathOf("deno.json"), pathOf(script)],
+  ...args,
+];
+
+/** `wrap` may put the command line inside another. */
+export function spawn(
+  script,
+  args,
+  { env = {}, cwd, wrap = (line) => line } = {},
+) {
   const inherited = Object.entries(Deno.env.toObject())
     .filter(([name]) => !name.startsWith("MSQL_"));
-  const child = new Deno.Command(Deno.execPath(), {
-    args: [
-      "run",
-      "-A",
-      "-q",
-      "--config",
-      pathOf("deno.json"),
-      pathOf(script),
-      ...args,
-    ],
+  const [program, ...rest] = wrap(commandLine(script, args));
+  return new Deno.Command(program, {
+    args: rest,
     clearEnv: true,
     env: { ...Object.fromEntries(inherited), NO_COLOR: "1", ...env },
     cwd,
@@ -25,6 +29,11 @@ export function start(script, args, { env = {}, cwd, stdin = "" } = {}) {
     stdout: "piped",
     stderr: "piped",
   }).spawn();
+}
+
+/** Starts a script of the project, and gathers what it prints. */
+export function start(script, args, { stdin = "", ...options } = {}) {
+  const child = spawn(script, args, options);
   const output = { stdout: "", stderr: "" };
   const gather = async (name) => {
     for await (const text of child[name].pipeThrough(new TextDecoderStream())) {

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { assert } from "../support/assert.ts";
-import { msql, tempFolder } from "./process.ts";
+import { msql, spawn, tempFolder } from "./process.ts";
 
 const inMemory = (args, options) =>
   msql(["query", "--db", ":memory:", ...args], options);
@@ -65,8 +65,9 @@ Deno.test("a failure exits 1 with its cause and no stack", async () => {
 
 Deno.test("a wrong call exits 2", async () => {
   await Promise.all([
-    [[], /Usage/],
     [["qeury"], /Did you mean query/],
+    [["query", "--fromat", "csv"], /Did you mean --format/],
+    [["query", "--spreadsheet", "--format=json", "SELECT 1"], /csv or tsv/],
     [["query"], /give the SQL/],
     [["query", "--format", "xml", "SELECT 1"], /table, csv/],
     [["query", "--param", "n", "SELECT 1"], /NAME=VALUE/],
@@ -83,7 +84,8 @@ Deno.test("a wrong call exits 2", async () => {
 Deno.test("a missing database is named, and not made in vain", async () => {
   await using folder = await tempFolder();
   await Promise.all([
-    ["SELECT 1", 0, /^$/],
+    ["EXPLAIN SELECT 1", 0, /no database "typo.db"/],
+    ["DROP TABLE t", 1, /no database "typo.db"/],
     ["SELECT * FROM t", 1, /"t": there is no database "typo.db"/],
     ["SELECT 1; INSERT INTO t VALUES (1)", 1, /there is no database/],
     ["CREATE TABLE (", 1, /\^/],
@@ -95,4 +97,48 @@ Deno.test("a missing database is named, and not made in vain", async () => {
     assert.match(stderr, message);
   }));
   assert.deepEqual([...Deno.readDirSync(folder.path)], []);
+});
+
+Deno.test("only --spreadsheet changes text that would run as a formula", async () => {
+  const sql = "SELECT '=1+1' AS a, -2 AS b";
+  const runs = await Promise.all([
+    inMemory(["--format=csv", sql]),
+    inMemory(["--spreadsheet", sql]),
+  ]);
+  assert.deepEqual(runs.map(({ stdout }) => stdout), [
+    "a,b\n=1+1,-2\n",
+    "a,b\n'=1+1,-2\n",
+  ]);
+});
+
+Deno.test("an endless table streams, and a closed pipe ends it quietly", async () => {
+  const sql = "SELECT num FROM const.sequence(1000000000000)";
+  const child = spawn("cli/main.ts", ["query", "--db", ":memory:", sql]);
+  await child.stdin.close();
+  const reader = child.stdout.getReader();
+  assert.match(
+    Buffer.from((await reader.read()).value).toString(),
+    /^\+-+\+\n/,
+  );
+  await reader.cancel();
+  assert.equal(await new Response(child.stderr).text(), "");
+  assert.equal((await child.status).code, 0);
+});
+
+Deno.test("a failure in mid-stream exits 1, and leaves JSON unclosed", async () => {
+  const { code, stdout, stderr } = await inMemory([
+    "--format=json",
+    "SELECT 1 / (num - 90000) AS n FROM const.sequence(100000)",
+  ]);
+  assert.equal(code, 1);
+  assert.match(stdout, /^\[\n[^\]]+$/);
+  assert.match(stderr, /^error: division by zero/);
+});
+
+Deno.test("the caret stands under its place after wide characters", async () => {
+  const { stderr } = await inMemory(["SELECT '東京\u202e', nope"]);
+  assert.deepEqual(stderr.split("\n").slice(1, 3), [
+    "  SELECT '東京\\u202e', nope",
+    `${" ".repeat(23)}^`,
+  ]);
 });

@@ -1,0 +1,32 @@
+import type { Rows } from "../src/types/result.ts";
+import { dbLocation, mapFile, type Params } from "./options.ts";
+
+export interface ConnectionFlags {
+  db?: string;
+  map?: string;
+  url?: string;
+}
+
+export interface RunOptions {
+  readonly params?: Params;
+  readonly signal?: AbortSignal;
+}
+
+/** A database of this process or behind an endpoint. Both fail alike. */
+export interface Connection extends AsyncDisposable {
+  /** The path of a database file that has not been made yet. */
+  readonly missingFile?: string;
+  /** The last statement's rows, in one batch or more. */
+  stream(sql: string, options?: RunOptions): AsyncIterable<Rows>;
+  /** Runs statements that give no rows, and counts those that they wrote. */
+  execute(sql: string, options?: RunOptions): Promise<number>;
+}
+
+export async function connect(flags: ConnectionFlags): Promise<Connection> {
+  if (flags.url !== undefined) {
+    const { RemoteConnection } = await import("./remote_query.ts");
+    return new RemoteConnection(flags.url);
+  }
+  const { LocalConnection } = await import("./local_query.ts");
+  return await LocalConnection.open(dbLocation(flags.db), mapFile(flags.map));
+}
