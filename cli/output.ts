@@ -24,9 +24,18 @@ export async function printResult(
   writerFor: WriterFactory,
 ): Promise<void> {
   let writer: Writer | undefined;
-  for await (const { columns, rows } of batches) {
-    writer ??= writerFor(columns);
-    print(writer.write(rows));
+  let isInLine = false;
+  try {
+    for await (const { columns, rows } of batches) {
+      writer ??= writerFor(columns);
+      const text = writer.write(rows);
+      print(text);
+      if (text !== "") isInLine = !text.endsWith("\n");
+    }
+  } catch (error) {
+    // The message is to start a line of its own.
+    if (isInLine && Deno.stdout.isTerminal()) print("\n");
+    throw error;
   }
   print(writer!.end());
 }
