@@ -41,7 +41,7 @@ Deno.test("the binary, alone and with no Deno or Node, reports to the edge", {
   ignore: !isLinux || !hasMosquitto,
 }, async () => {
   using device = deviceWith(BINARY ?? await builtOffline());
-  Deno.writeFileSync(device.path("town.map"), TOWN_MAP);
+  Deno.writeFileSync(device.path("work/town.map"), TOWN_MAP);
   const webSocketPort = freePort();
   await using broker = await startMosquitto({
     config: [
