@@ -1,11 +1,5 @@
 import type { Rows } from "../src/types/result.ts";
-import { dbLocation, mapFile, type Params } from "./options.ts";
-
-export interface ConnectionFlags {
-  db?: string;
-  map?: string;
-  url?: string;
-}
+import type { Params } from "./options.ts";
 
 export interface RunOptions {
   readonly params?: Params;
@@ -20,13 +14,4 @@ export interface Connection extends AsyncDisposable {
   stream(sql: string, options?: RunOptions): AsyncIterable<Rows>;
   /** Runs statements that give no rows, and counts those that they wrote. */
   execute(sql: string, options?: RunOptions): Promise<number>;
-}
-
-export async function connect(flags: ConnectionFlags): Promise<Connection> {
-  if (flags.url !== undefined) {
-    const { RemoteConnection } = await import("./remote_query.ts");
-    return new RemoteConnection(flags.url);
-  }
-  const { LocalConnection } = await import("./local_query.ts");
-  return await LocalConnection.open(dbLocation(flags.db), mapFile(flags.map));
 }

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { spreadsheetCsvWriter } from "../src/formats/csv_writer.ts";
 import { createWriter, type OutputFormat } from "../src/formats/render.ts";
 import type { WriterFactory } from "../src/formats/writer.ts";
-import { connect, type ConnectionFlags } from "./connection.ts";
+import { connect, type ConnectionFlags } from "./connect.ts";
 import { noteMissingFile } from "./messages.ts";
 import {
   dbOption,

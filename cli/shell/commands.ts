@@ -4,17 +4,29 @@ import { escapeUnprintable } from "../../src/formats/literal.ts";
 import type { OutputFormat } from "../../src/formats/render.ts";
 import { MsqlError, quoted } from "../../src/types/error.ts";
 import { didYouMean } from "../../src/types/suggest.ts";
+import type { Connection } from "../connection.ts";
 import { formatOption } from "../options.ts";
 import { print } from "../output.ts";
 import { catalogOf, spellPath } from "./catalog.ts";
-import type { Shell } from "./shell.ts";
+
+/** What a command can do with the shell. */
+export interface Controls {
+  readonly db: Connection;
+  format: OutputFormat;
+  maxRows: number;
+  isTimed: boolean;
+  hasQuit: boolean;
+  /** Prints all of a query's rows, and nothing else. */
+  show(sql: string, signal?: AbortSignal): Promise<void>;
+  read(path: string, signal?: AbortSignal): Promise<void>;
+}
 
 interface DotCommand {
   /** How its argument is shown. */
   readonly takes?: string;
   readonly accepts?: RegExp;
   readonly does: string;
-  run(shell: Shell, argument: string, signal?: AbortSignal): unknown;
+  run(shell: Controls, argument: string, signal?: AbortSignal): unknown;
 }
 
 export const FORMATS = formatOption().argChoices!;
@@ -66,7 +78,7 @@ const COMMANDS = new Map<string, DotCommand>(Object.entries(
 export const COMMAND_NAMES = [...COMMANDS.keys()];
 
 export async function runCommand(
-  shell: Shell,
+  shell: Controls,
   text: string,
   signal?: AbortSignal,
 ): Promise<void> {
@@ -100,7 +112,7 @@ the history, and Ctrl-C cancels the statement or drops the line.
 }
 
 async function showSchema(
-  shell: Shell,
+  shell: Controls,
   table: string,
   signal?: AbortSignal,
 ): Promise<void> {

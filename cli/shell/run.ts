@@ -1,6 +1,6 @@
 import project from "../../deno.json" with { type: "json" };
 import type { OutputFormat } from "../../src/formats/render.ts";
-import { connect, type ConnectionFlags } from "../connection.ts";
+import { connect, type ConnectionFlags } from "../connect.ts";
 import { note, noteMissingFile } from "../messages.ts";
 import { isDbNamed } from "../options.ts";
 import { catalogOf } from "./catalog.ts";

@@ -5,7 +5,7 @@ import type { Connection } from "../connection.ts";
 import { complain, note } from "../messages.ts";
 import { OutputClosed, printResult } from "../output.ts";
 import { readSql } from "../read_sql.ts";
-import { runCommand } from "./commands.ts";
+import { type Controls, runCommand } from "./commands.ts";
 import { type Input, Splitter } from "./splitter.ts";
 
 const SHOWN_ROWS = 40;
@@ -16,7 +16,7 @@ const CHANGE = /^(insert|update|delete|create|alter|drop|vacuum)\b/i;
 class Reported extends Error {}
 
 /** Runs statements and dot commands, wherever they come from. */
-export class Shell {
+export class Shell implements Controls {
   maxRows: number;
   isTimed: boolean;
   hasQuit = false;
@@ -48,7 +48,6 @@ export class Shell {
     }
   }
 
-  /** Prints all of a query's rows, and nothing else. */
   show(sql: string, signal?: AbortSignal): Promise<void> {
     return this.#print(this.db.stream(sql, { signal }));
   }
