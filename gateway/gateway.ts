@@ -2,6 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import { type Log, logToStderr } from "../src/platform/log.ts";
 import { lastingId } from "../src/protocol/record.ts";
 import type { Health } from "../src/protocol/status.ts";
+import { checkBrokers } from "./client_options.ts";
 import { readConfig } from "./config/config.ts";
 import { openDatabase } from "./database.ts";
 import { openInputs } from "./inputs/inputs.ts";
@@ -36,7 +37,7 @@ export async function startGateway(
   { log = logToStderr }: GatewayOptions = {},
 ): Promise<Gateway> {
   const config = await readConfig(configFile);
-  Link.check(config);
+  checkBrokers(config);
   await using cleanup = new AsyncDisposableStack();
   const db = await openDatabase(config, cleanup);
   const { kv } = db.store;

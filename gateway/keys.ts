@@ -1,5 +1,5 @@
 import { NOT_BACKED_UP } from "../src/storage/backup/carried.ts";
-import type { Key, KvStore } from "../src/storage/kv.ts";
+import { entriesUnder, type Key, type KvStore } from "../src/storage/kv.ts";
 
 const PAGE = 100;
 
@@ -29,11 +29,6 @@ export const KEYS = {
   queuePieces: (kind: string): Key => key(kind, "piece"),
 };
 
-export async function keysUnder(kv: KvStore, prefix: Key): Promise<Key[]> {
-  const keys: Key[] = [];
-  while (true) {
-    const page = await kv.range(prefix, { after: keys.at(-1), limit: PAGE });
-    keys.push(...page.map(({ key }) => key));
-    if (page.length < PAGE) return keys;
-  }
+export function keysUnder(kv: KvStore, prefix: Key): Promise<Key[]> {
+  return Array.fromAsync(entriesUnder(kv, prefix, PAGE), ({ key }) => key);
 }

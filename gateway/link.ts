@@ -1,18 +1,16 @@
 import { Buffer } from "node:buffer";
-import { createHash } from "node:crypto";
 import { once } from "node:events";
-import manifest from "../deno.json" with { type: "json" };
-import { MqttClient, MqttError, type MqttOptions } from "../src/mqtt/mod.ts";
+import { MqttClient, type MqttOptions } from "../src/mqtt/mod.ts";
 import { logLinkChanges } from "../src/platform/link_log.ts";
 import type { Log } from "../src/platform/log.ts";
 import { keepTrying } from "../src/platform/retry.ts";
 import { LARGEST_PACKET } from "../src/protocol/payload.ts";
-import type { Health, Status } from "../src/protocol/status.ts";
+import type { Health } from "../src/protocol/status.ts";
 import { reportTopic, statusTopic } from "../src/protocol/topics.ts";
 import { Bell } from "./bell.ts";
+import { GOODBYE_MS, statusOf, uplinkOptions } from "./client_options.ts";
 import type { Config } from "./config/config.ts";
-import type { OtherBroker } from "./config/inputs.ts";
-import type { Uplink } from "./outbox/lane.ts";
+import type { Uplink } from "./outbox/uplink.ts";
 
 // The fixed header, the topic's length, the packet id and no properties.
 const PUBLISH_OVERHEAD = 10;
@@ -22,7 +20,6 @@ const GZIP_OVERHEAD = 25;
 const CORRELATION_OVERHEAD = 6;
 const NO_MATCHING_SUBSCRIBERS = 0x10;
 const STATUS_INTERVAL_MS = 1000;
-const GOODBYE_MS = 1000;
 
 /** Where a request wants its reply. */
 export interface ReplyAddress {
@@ -40,18 +37,8 @@ export class Link implements Uplink {
   constructor(config: Config, log: Log, receiving?: Partial<MqttOptions>) {
     this.#config = config;
     this.#log = log;
-    this.client = new MqttClient({ ...optionsOf(config), ...receiving });
+    this.client = new MqttClient({ ...uplinkOptions(config), ...receiving });
     logLinkChanges(this.client, log);
-  }
-
-  /** Throws what the client would object to, without connecting. */
-  static check(config: Config): void {
-    checkOptions(config, optionsOf(config), ["mqtt"], "brokers");
-    for (const [index, input] of config.inputs.entries()) {
-      if (input.kind !== "topic" || !input.broker) continue;
-      const options = otherBrokerOptions(config, input.broker);
-      checkOptions(config, options, ["input", index], "broker");
-    }
   }
 
   get isConnected(): boolean {
@@ -151,61 +138,4 @@ export class Link implements Uplink {
     const { id: gateway, mqtt } = this.#config;
     return reportTopic(mqtt.prefix, { gateway, report });
   }
-}
-
-/** For a connection that only takes readings. */
-export function otherBrokerOptions(
-  config: Config,
-  { name, address, username, password, tls }: OtherBroker,
-): MqttOptions {
-  const uplink = optionsOf(config);
-  // It may be the uplink's broker after all, or be named twice in two ways.
-  const suffix = createHash("sha256").update(name).digest("hex").slice(0, 6);
-  const clientId = `${uplink.clientId}-${suffix}`;
-  const access = { brokers: [address], clientId, username, password, tls };
-  return { ...uplink, ...access, will: undefined };
-}
-
-function checkOptions(
-  { source }: Config,
-  options: MqttOptions,
-  section: readonly [string] | readonly [string, number],
-  addressKey: string,
-): void {
-  try {
-    new MqttClient(options).cancel();
-  } catch (error) {
-    if (!(error instanceof MqttError)) throw error;
-    const key = /^(?:tls\.)?(username|password|ca|cert|key)\b/
-      .exec(error.message)?.[1];
-    const message = error.message.replace(/^tls\./, `${section[0]}.`);
-    throw source.fault([...section, key ?? addressKey], message);
-  }
-}
-
-function optionsOf(config: Config): MqttOptions {
-  const { id, mqtt } = config;
-  return {
-    brokers: mqtt.brokers,
-    clientId: `${mqtt.prefix.replaceAll("/", "-")}-${id}`,
-    username: mqtt.username,
-    password: mqtt.password,
-    tls: mqtt.tls,
-    keepAlive: mqtt.keepAliveSeconds,
-    retryDenied: true,
-    disconnectTimeoutMs: GOODBYE_MS,
-    will: {
-      topic: statusTopic(mqtt.prefix, id),
-      payload: statusOf(config, false),
-      qos: 1,
-      retain: true,
-    },
-  };
-}
-
-function statusOf(config: Config, online: boolean, health?: Health): string {
-  const [gateway, remote] = [config.id, config.remote !== undefined];
-  const { version } = manifest;
-  const status: Status = { gateway, online, version, remote, ...health };
-  return JSON.stringify(status);
 }

@@ -1,9 +1,9 @@
 import { reasonOf } from "../src/platform/retry.ts";
 import { MsqlError } from "../src/types/error.ts";
+import { checkBrokers } from "./client_options.ts";
 import { readConfig } from "./config/config.ts";
 import { checkDatabase } from "./database.ts";
 import { type GatewayOptions, startGateway } from "./gateway.ts";
-import { Link } from "./link.ts";
 
 /** Runs a gateway until SIGINT, SIGTERM or `until`, and gives the exit code. */
 export async function runGateway(
@@ -24,7 +24,7 @@ export async function runGateway(
 /** Throws what a start would, but creates, changes and connects to nothing. */
 export async function checkGateway(configFile: string): Promise<void> {
   const config = await readConfig(configFile);
-  Link.check(config);
+  checkBrokers(config);
   await checkDatabase(config);
 }
 

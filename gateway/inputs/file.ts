@@ -1,11 +1,10 @@
-import { basename, dirname } from "node:path";
 import type { Log } from "../../src/platform/log.ts";
 import { keepTrying } from "../../src/platform/retry.ts";
-import { Bell } from "../bell.ts";
 import type { Bookmark } from "./bookmark.ts";
 import { splitLines } from "./lines.ts";
 import { OpenFile, type Position } from "./open_file.ts";
 import { findHolder, findSuccessor } from "./rotation.ts";
+import { Watch } from "./watch.ts";
 
 // Notices of change are a shortcut: some file systems send none.
 const POLL_MS = 250;
@@ -24,8 +23,7 @@ export async function followFile(
   context: Context,
 ): Promise<void> {
   const { log, signal, onCaughtUp } = context;
-  const changed = new Bell();
-  using _watcher = watch(path, changed);
+  using watch = new Watch(path);
   using follower = new Follower(path, context);
   const readAll = async (): Promise<void> => {
     while (!signal.aborted && await follower.step());
@@ -37,24 +35,8 @@ export async function followFile(
   while (!signal.aborted) {
     await keepTrying(readAll, onFailure, signal);
     onCaughtUp();
-    await changed.wait(signal, POLL_MS);
+    await watch.wait(signal, POLL_MS);
   }
-}
-
-function watch(path: string, changed: Bell): Disposable | undefined {
-  let watcher: Deno.FsWatcher;
-  try {
-    watcher = Deno.watchFs(dirname(path), { recursive: false });
-  } catch {
-    return undefined;
-  }
-  (async () => {
-    for await (const { kind, paths } of watcher) {
-      const isOurs = paths.some((other) => basename(other) === basename(path));
-      if (isOurs && kind !== "access") changed.ring();
-    }
-  })().catch(() => {});
-  return watcher;
 }
 
 class Follower implements Disposable {

@@ -1,9 +1,9 @@
 import { MqttClient, type MqttOptions } from "../../src/mqtt/mod.ts";
 import { logLinkChanges } from "../../src/platform/link_log.ts";
 import { reasonOf } from "../../src/platform/retry.ts";
+import { otherBrokerOptions } from "../client_options.ts";
 import type { Config } from "../config/config.ts";
 import type { InputConfig, TopicInput } from "../config/inputs.ts";
-import { otherBrokerOptions } from "../link.ts";
 import { Bookmark } from "./bookmark.ts";
 import { followFile } from "./file.ts";
 import { Port } from "./http.ts";

@@ -9,20 +9,11 @@ import { type Envelope, pack, packSome } from "./packer.ts";
 import type { Item } from "./pieces.ts";
 import { type Arrivals, Queue } from "./queue.ts";
 import { cutRound, entriesOf, type Progress, type Round } from "./round.ts";
+import type { Uplink } from "./uplink.ts";
 
 /** The kind of queue that holds what is still to be sent. */
 export const WAITING = "outbox";
 const OVERSIZED = "oversized";
-
-/** The way to the broker. */
-export interface Uplink {
-  /** Resolves once connected, or on abort. */
-  whenConnected(signal: AbortSignal): Promise<void>;
-  /** The most payload bytes that a message of this report can now carry. */
-  payloadLimit(report: string, gzip: boolean): number;
-  /** Resolves only if the broker took the message. */
-  deliver(report: string, payload: Uint8Array, gzip: boolean): Promise<void>;
-}
 
 export interface LaneContext {
   readonly kv: KvStore;
@@ -44,6 +35,8 @@ export class Lane {
   readonly #added = new Bell();
   readonly #loaded = new Map<number, Loaded>();
   #refused = false;
+  /** Set while the sender has nothing to send, and so leaves `progress` alone. */
+  #idleOn: Uplink | undefined;
 
   private constructor(
     private readonly context: LaneContext,
@@ -71,7 +64,10 @@ export class Lane {
 
   /** Queues a result and applies `carried`: both, or neither. */
   async add(entry: Entry, carried: readonly Mutation[]): Promise<void> {
-    await this.waiting.add(encodeEntry(entry), carried);
+    if (this.#idleOn?.isConnected) {
+      await this.#addCut(entry, carried, this.#idleOn);
+    } else await this.waiting.add(encodeEntry(entry), carried);
+    this.#idleOn = undefined;
     this.#added.ring();
     await this.context.onAdded();
   }
@@ -90,14 +86,37 @@ export class Lane {
     const onFailure = (reason: string): void =>
       this.context.log("warn", "report kept in the outbox", { report, reason });
     while (!signal.aborted) {
-      if (this.depth === 0) await this.#added.wait(signal);
-      else await keepTrying(round, onFailure, signal);
+      if (this.depth > 0) await keepTrying(round, onFailure, signal);
+      else {
+        this.#idleOn = uplink;
+        await this.#added.wait(signal);
+        this.#idleOn = undefined;
+      }
     }
   }
 
+  get #nextSeq(): number {
+    const { stream, seq } = this.progress;
+    return stream === this.envelope.stream ? seq : 1;
+  }
+
+  /** Cuts a result in the commit that adds it, which saves an alert one commit. */
+  async #addCut(
+    entry: Entry,
+    carried: readonly Mutation[],
+    uplink: Uplink,
+  ): Promise<void> {
+    const { envelope, waiting } = this, bytes = encodeEntry(entry);
+    const limit = uplink.payloadLimit(envelope.report, envelope.gzip);
+    const entries = [{ ...entry, number: waiting.nextNumber }];
+    const { progress } = cutRound(envelope, limit, this.#nextSeq, entries, 0);
+    const item = await waiting.pass(bytes, [this.#write(progress), ...carried]);
+    this.#loaded.set(item.number, { ...item, ...entry });
+    this.progress = progress;
+  }
+
   async #cut(limit: number): Promise<Round> {
-    const { envelope, progress: { begun, stream } } = this;
-    const seq = stream === envelope.stream ? this.progress.seq : 1;
+    const { envelope, progress: { begun } } = this, seq = this.#nextSeq;
     if (begun) {
       const entry = await this.#load(begun.entry);
       const round = cutRound(envelope, limit, seq, [entry], begun.row);

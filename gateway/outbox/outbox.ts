@@ -1,8 +1,9 @@
 import type { Log } from "../../src/platform/log.ts";
 import type { KvStore } from "../../src/storage/kv.ts";
 import { Cap } from "./cap.ts";
-import { Lane, type Uplink, WAITING } from "./lane.ts";
+import { Lane, WAITING } from "./lane.ts";
 import { Queue } from "./queue.ts";
+import type { Uplink } from "./uplink.ts";
 
 export interface OutboxContext {
   readonly kv: KvStore;

@@ -72,6 +72,11 @@ export class Queue {
     return this.#back.entries - this.#front.entries;
   }
 
+  /** The number that the next entry will have. */
+  get nextNumber(): number {
+    return this.#back.entries;
+  }
+
   get bytes(): number {
     return this.#back.bytes - this.#front.bytes;
   }
@@ -83,18 +88,14 @@ export class Queue {
 
   /** Adds an entry and applies `carried`: both, or neither. */
   async add(bytes: Uint8Array, carried: readonly Mutation[]): Promise<void> {
-    const number = this.#back.entries, arrival = ++this.arrivals.last;
-    if (this.#mayHaveStrayPieces) await this.pieces.clear(number);
-    this.#mayHaveStrayPieces = true;
-    const writes = this.pieces.writes({ number, arrival, bytes });
-    while (writes.length > PIECES_PER_COMMIT) {
-      await this.kv.commit([], writes.splice(0, PIECES_PER_COMMIT));
-    }
-    const back = { ...past(this.#back, [{ bytes }]), arrival };
-    const published = recordWrite(this.#backKey, back);
-    await this.kv.commit([], [...writes, published, ...carried]);
-    this.#back = back;
-    this.#mayHaveStrayPieces = false;
+    await this.#append(bytes, carried);
+  }
+
+  /** Adds an entry to an empty queue and takes it again, in the one commit. */
+  pass(bytes: Uint8Array, carried: readonly Mutation[]): Promise<Item> {
+    const front = past(this.#front, [{ bytes }]);
+    const taken = recordWrite(this.#frontKey, front);
+    return this.#append(bytes, [taken, ...carried], front);
   }
 
   /** Some of the oldest entries: at least one, unless the queue is empty. */
@@ -134,6 +135,27 @@ export class Queue {
       ]);
       this.#front = front;
     });
+  }
+
+  async #append(
+    bytes: Uint8Array,
+    carried: readonly Mutation[],
+    front?: Front,
+  ): Promise<Item> {
+    const number = this.#back.entries, arrival = ++this.arrivals.last;
+    if (this.#mayHaveStrayPieces) await this.pieces.clear(number);
+    this.#mayHaveStrayPieces = true;
+    const item = { number, arrival, bytes }, writes = this.pieces.writes(item);
+    while (writes.length > PIECES_PER_COMMIT) {
+      await this.kv.commit([], writes.splice(0, PIECES_PER_COMMIT));
+    }
+    const back = { ...past(this.#back, [item]), arrival };
+    const published = recordWrite(this.#backKey, back);
+    await this.kv.commit([], [...writes, published, ...carried]);
+    this.#back = back;
+    this.#front = front ?? this.#front;
+    this.#mayHaveStrayPieces = false;
+    return item;
   }
 
   async #moveFront(front: Front, carried: readonly Mutation[]): Promise<void> {

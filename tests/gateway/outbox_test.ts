@@ -29,6 +29,7 @@ async function send(outbox, { limit = 1 << 24, accept, done } = {}) {
   const sent = [];
   const stop = new AbortController();
   const sending = outbox.send({
+    isConnected: true,
     whenConnected: () => Promise.resolve(),
     payloadLimit: () => limit,
     deliver: (_, payload, gzip) =>
@@ -250,4 +251,41 @@ test("a new stream counts from 1, but what had a seq keeps its old stream", asyn
       ["t", 1, 2],
     ],
   );
+});
+
+test("an idle lane sends after one commit, which fixes the seq for good", async (kv) => {
+  const calls = [];
+  const spy = Object.fromEntries(
+    ["getMany", "range", "commit"].map((name) => [
+      name,
+      (...args) => (calls.push(name), kv[name](...args)),
+    ]),
+  );
+  const outbox = await openOutbox(spy), lane = outbox.lane("r");
+  const cursor = { key: ["cursor"], value: new Uint8Array(1) };
+  const rows = rowsOf(100, 100);
+  await addNumbered(outbox, [0]);
+  await send(outbox);
+  let before;
+  const sending = send(outbox, {
+    limit: 2000,
+    accept() {
+      before ??= [...calls];
+      throw new Error("refused");
+    },
+    done: (sent) => sent.length > 0,
+  });
+  calls.length = 0;
+  await lane.add(entryOf(HEAD, rows), [cursor]);
+  const refused = await sending;
+  assert.deepEqual(before, ["commit"]);
+  assert.ok((await kv.getMany([cursor.key]))[0]);
+
+  const reopened = await openOutbox(kv);
+  assert.equal(reopened.depth, 1);
+  const sent = await send(reopened);
+  assert.deepEqual(sent, refused.slice(0, sent.length));
+  assert.deepEqual(sent.flatMap((message) => message.rows), rows);
+  assert.deepEqual(sent.map(({ seq }) => seq), range(2, sent.length + 2));
+  assert.deepEqual(await pieces(kv), []);
 });

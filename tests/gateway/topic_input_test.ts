@@ -5,7 +5,14 @@ import { assert } from "../support/assert.ts";
 import { hasMosquitto, startMosquitto } from "../support/mosquitto.ts";
 import { waitFor } from "../support/wait.ts";
 import { configWith, input, rowsIn, waitForRows } from "./input_support.ts";
-import { noBroker, range, spawnDeno, startIn, tempFolder } from "./support.ts";
+import {
+  listen as hear,
+  noBroker,
+  range,
+  spawnDeno,
+  startIn,
+  tempFolder,
+} from "./support.ts";
 
 const test = (name, run) =>
   Deno.test({ name, ignore: !hasMosquitto }, async () => {
@@ -189,4 +196,17 @@ test("another broker has its own credentials, and needs no uplink", async (t) =>
   await sensor.publish("s", '{"n": 1}');
   assert.deepEqual(await waitForRows(t.folder, "SELECT n FROM a"), [[1]]);
   assert.doesNotMatch(JSON.stringify(gateway.log.lines), /secret/);
+});
+
+test("a wide filter does not feed a gateway what it publishes", async (t) => {
+  const report = `[[report]]\nname = "r"\non = "a"\nsql = "SELECT n FROM a"`;
+  await using edge = await hear(t.broker.url);
+  await using _gateway = await t.start(onTopic("a", "#") + report);
+  await t.finish("s", 1);
+  await edge.waitForRows("r", 1);
+  await t.finish("s", 2);
+  assert.deepEqual(
+    await rowsIn(t.folder, "SELECT source FROM gateway.rejects"),
+    [],
+  );
 });
