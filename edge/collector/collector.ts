@@ -60,7 +60,8 @@ async function collect(
   const id = await sink.id();
   await using client = new MqttClient({
     ...access,
-    clientId: `msql-collector-${id.slice(0, 8)}`,
+    // Another prefix must not inherit this session's filters and messages.
+    clientId: `${prefix.replaceAll("/", "-")}-collector-${id.slice(0, 8)}`,
     sessionExpiry: SESSION_SECONDS,
     maximumPacketSize: LARGEST_PACKET,
     manualAck: true,

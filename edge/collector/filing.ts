@@ -10,6 +10,7 @@ import type { Key } from "../../src/storage/kv.ts";
 import type { TableDefinition } from "../../src/storage/schema.ts";
 import type { Transaction } from "../../src/storage/transaction.ts";
 import { MsqlError } from "../../src/types/error.ts";
+import { LIMITS } from "../../src/types/limits.ts";
 import type { Column } from "../../src/types/result.ts";
 import { withColumns } from "../fleet/columns.ts";
 import type { Delivery, Message, ReportMessage } from "./message.ts";
@@ -73,7 +74,7 @@ export class Filing {
       received: new Date(this.#time),
       topic: topic.toWellFormed(),
       reason: reason.toWellFormed(),
-      payload,
+      payload: payload.subarray(0, LIMITS.valueLength),
     });
   }
 

@@ -1,6 +1,7 @@
 import { Budget } from "../../src/engine/budget.ts";
 import type { Log } from "../../src/platform/log.ts";
 import { isStoreFault, reasonOf } from "../../src/platform/retry.ts";
+import { unzippedSize } from "../../src/protocol/payload.ts";
 import { Session } from "../../src/statements/session.ts";
 import type { Store } from "../../src/storage/store.ts";
 import { MsqlError } from "../../src/types/error.ts";
@@ -9,6 +10,9 @@ import { decodeMessage, type Delivery } from "./message.ts";
 import { TURN_KEY } from "./state.ts";
 
 export type { Delivery };
+
+// A commit's messages are all parsed at once, and gzip hides how large they are.
+const JSON_PER_COMMIT = 4 * 1024 * 1024;
 
 export interface InboxContext {
   readonly store: Store;
@@ -24,6 +28,21 @@ export async function receive(
   context: InboxContext,
   deliveries: readonly Delivery[],
 ): Promise<void> {
+  let group: Delivery[] = [], bytes = 0;
+  for (const delivery of deliveries) {
+    group.push(delivery);
+    bytes += unzippedSize(delivery.payload);
+    if (bytes < JSON_PER_COMMIT) continue;
+    await storeOrSetAside(context, group);
+    [group, bytes] = [[], 0];
+  }
+  if (group.length > 0) await storeOrSetAside(context, group);
+}
+
+async function storeOrSetAside(
+  context: InboxContext,
+  deliveries: readonly Delivery[],
+): Promise<void> {
   try {
     const messages = deliveries.map((d) => decodeMessage(context.prefix, d));
     await commit(context, (filing) => filing.add(messages));
@@ -31,8 +50,8 @@ export async function receive(
     if (isStoreFault(error)) throw error;
     if (deliveries.length > 1) {
       const half = deliveries.length >> 1;
-      await receive(context, deliveries.slice(0, half));
-      return await receive(context, deliveries.slice(half));
+      await storeOrSetAside(context, deliveries.slice(0, half));
+      return await storeOrSetAside(context, deliveries.slice(half));
     }
     const [delivery] = deliveries as [Delivery], reason = reasonOf(error);
     await commit(context, (filing) => filing.setAside(delivery, reason));

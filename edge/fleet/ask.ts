@@ -1,6 +1,6 @@
 // Puts a request to gateways over MQTT, and gathers their replies.
 import { MqttClient, MqttError, type MqttMessage } from "../../src/mqtt/mod.ts";
-import { LARGEST_PACKET } from "../../src/protocol/payload.ts";
+import { LARGEST_PACKET, unzippedSize } from "../../src/protocol/payload.ts";
 import { decodeReply, type Reply } from "../../src/protocol/query.ts";
 import { decodeStatus } from "../../src/protocol/status.ts";
 import {
@@ -57,8 +57,12 @@ export async function ask(
     wasSent = true;
     for await (const message of client.messages({ signal })) {
       tally.add(message);
-      clearTimeout(lull);
-      if (tally.isComplete) lull = setTimeout(() => done.abort(), LULL_MS);
+      // A busy fleet's live statuses never pause, so they do not put it off.
+      if (message.retain || !tally.isComplete) {
+        clearTimeout(lull);
+        lull = undefined;
+      }
+      if (tally.isComplete) lull ??= setTimeout(() => done.abort(), LULL_MS);
     }
   } catch (error) {
     if (!(error instanceof MqttError)) throw error;
@@ -87,7 +91,8 @@ async function send(
     messageExpiryInterval: Math.ceil(timeoutMs / 1000),
   };
   const filters = [responseTopic, statusTopic(prefix, "+")];
-  const subscribed = await client.subscribe(filters, { qos: 0, signal });
+  const options = { qos: 0, retainAsPublished: false, signal } as const;
+  const subscribed = await client.subscribe(filters, options);
   if (!subscribed.ok) throw unreachable(subscribed.reason);
   const topics = gateways
     ? [...new Set(gateways)].map((gateway) => queryTopic(prefix, gateway))
@@ -140,7 +145,7 @@ class Tally implements Answers {
       return;
     }
     const { maxBytes } = this.question;
-    if ((this.#bytes += payload.length) > maxBytes) {
+    if ((this.#bytes += unzippedSize(payload)) > maxBytes) {
       const reason = `the replies have more than ${maxBytes} bytes`;
       const hint = "aggregate on the gateways, or ask fewer";
       throw new MsqlError("limit_exceeded", reason, { hint });

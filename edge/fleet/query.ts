@@ -120,6 +120,10 @@ async function fill(
   for (const [gateway, { columns, rows }] of results) {
     try {
       for (const column of columns) placeIn(table, column);
+      if (rows.some((row) => row.length !== columns.length)) {
+        const reason = "a row has too few or too many values";
+        throw new MsqlError("invalid_input", reason);
+      }
       await db.insert(
         "replies",
         rows.map((row) =>

@@ -40,6 +40,15 @@ export function decodePayload<Output>(
   return parsed.output;
 }
 
+/** The bytes of JSON that decoding would parse: none if it cannot be unzipped. */
+export function unzippedSize(payload: Uint8Array): number {
+  try {
+    return unzipped(payload, LARGEST_PACKET).length;
+  } catch {
+    return 0;
+  }
+}
+
 // No JSON starts as gzip does, so a bridge that drops properties does no harm.
 function unzipped(payload: Uint8Array, largest: number): Uint8Array {
   if (payload[0] !== 0x1f || payload[1] !== 0x8b) return payload;

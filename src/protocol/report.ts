@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import type { ColumnDefinition } from "../storage/schema.ts";
 import { MsqlError, quoted } from "../types/error.ts";
+import { limitExceeded, LIMITS } from "../types/limits.ts";
 import type { Column } from "../types/result.ts";
 import { COLUMNS, decodePayload, type JsonRows, ROWS } from "./payload.ts";
 import type { ReportAddress } from "./topics.ts";
@@ -60,6 +61,10 @@ export function decodeReport(payload: Uint8Array): Report {
 
 /** Throws unless the columns can follow `FLEET_COLUMNS` in one table. */
 export function checkReportColumns(columns: readonly Column[]): void {
+  const most = LIMITS.columns - FLEET_COLUMNS.length;
+  if (columns.length > most) {
+    throw limitExceeded("the report has too many columns", most);
+  }
   const seen = new Set<string>();
   for (const { name } of columns) {
     const folded = name.toLowerCase();

@@ -249,3 +249,50 @@ Deno.test("the broker keeps what the collector has not committed", {
   await collector.stop();
   assert.deepEqual(await numbers(db), range(1, 201));
 });
+
+Deno.test("gzipped messages share a commit only up to a size once unzipped", async () => {
+  await using db = await open();
+  const { store } = StoredDatabase.of(db), begin = store.begin.bind(store);
+  let commits = 0;
+  store.begin = () => (commits++, begin());
+  const padding = "x".repeat(1 << 20);
+  await inbox(db)(
+    ...range(1, 10).map((seq) => report(seq, { padding }))
+      .map(({ topic, payload }) => ({ topic, payload: gzipSync(payload) })),
+  );
+  assert.deepEqual([commits, await numbers(db)], [3, range(1, 10)]);
+});
+
+Deno.test("a message too long for a value is set aside in part", async () => {
+  await using db = await open();
+  const payload = new Uint8Array((1 << 24) + 1).fill(200);
+  await inbox(db)({ topic: "msql/g1/report/r", payload }, report(1));
+  assert.deepEqual(await numbers(db), [1]);
+  const aside = await rowsOf(db, "SELECT topic FROM collector.set_aside");
+  assert.deepEqual(aside, [["msql/g1/report/r"]]);
+});
+
+Deno.test("a collector leaves another prefix's reports at the broker", {
+  ignore: !hasMosquitto,
+}, async () => {
+  await using broker = await startMosquitto();
+  await using sender = new MqttClient({ brokers: [broker.url] });
+  await using db = await open();
+  const log = memoryLog();
+  const publish = ({ topic, payload }) =>
+    sender.publish(topic, payload, { qos: 1 });
+  const collect = async (prefix, seq) => {
+    const access = { brokers: broker.url, prefix };
+    const collector = startCollector(databaseSink(db, log), access, log);
+    await collector.subscribed;
+    await publish(report(seq, {}, `${prefix}/g1/report/r`));
+    const stored = () => numbers(db).catch(() => []);
+    await waitFor("the report", async () => (await stored()).includes(seq));
+    await collector.stop();
+  };
+  await collect("msql", 1);
+  await publish(report(2));
+  await collect("acme/msql", 3);
+  await collect("msql", 4);
+  assert.deepEqual(await numbers(db), [1, 2, 3, 4]);
+});

@@ -1,4 +1,6 @@
 // The edge's side of a fleet, with plain MQTT clients standing in for gateways.
+import { gzipSync } from "node:zlib";
+import { ask } from "../../edge/fleet/ask.ts";
 import { MqttClient } from "../../src/mqtt/mod.ts";
 import { msql, startMsql } from "../cli/process.ts";
 import { assert } from "../support/assert.ts";
@@ -43,11 +45,12 @@ async function startFleet(gateways) {
   const endpoint = stack.use(
     await openEndpoint({ trustLoopback: true, broker: { brokers: url } }),
   );
-  const ask = (body) => endpoint.post("/v1/fleet/query", JSON.stringify(body));
+  const post = (body) => endpoint.post("/v1/fleet/query", JSON.stringify(body));
   return {
     url,
+    client,
     requests,
-    ask,
+    ask: post,
     [Symbol.asyncDispose]: () => stack.disposeAsync(),
   };
 }
@@ -272,4 +275,43 @@ Deno.test("msql collect --url acknowledges only what the endpoint has stored", {
   await waitFor("all reports", async () => (await totals())[0] >= 100);
   assert.equal((await collector.stop()).code, 0);
   assert.deepEqual(await totals(), [100, 5050]);
+});
+
+Deno.test("changing statuses do not keep a fleet query waiting", {
+  ignore,
+}, async () => {
+  await using fleet = await startFleet(ANSWERING);
+  let answers, isOver = false;
+  const payload = new TextEncoder().encode("{}");
+  const question = { payload, timeoutMs: 3_600_000, maxBytes: 1e6 };
+  ask({ brokers: fleet.url }, question).then((all) => answers = all);
+  const chatter = (async () => {
+    const options = { qos: 1, retain: true };
+    while (!isOver) {
+      await fleet.client.publish("msql/a/status", '{"online":true}', options);
+    }
+  })();
+  await waitFor("the answers", () => answers).finally(() => isOver = true);
+  await chatter;
+  assert.deepEqual([...answers.replies.keys()].sort(), ["a", "b"]);
+});
+
+Deno.test("a reply counts at its size once unzipped", { ignore }, async () => {
+  const reply = { gateway: "a", error: "x".repeat(20_000) };
+  const raw = gzipSync(JSON.stringify(reply));
+  await using fleet = await startFleet({ a: { reply: { raw } } });
+  const payload = new TextEncoder().encode("{}");
+  await assert.rejects(
+    ask({ brokers: fleet.url }, { payload, timeoutMs: 60_000, maxBytes: 9000 }),
+    { code: "limit_exceeded" },
+  );
+});
+
+Deno.test("a reply with a short row is left out", { ignore }, async () => {
+  await using fleet = await startFleet({
+    short: { reply: { columns: [N], rows: [[1], []] } },
+  });
+  const { rows, missing } = await (await fleet.ask({ sql: "SELECT 1" })).json();
+  assert.deepEqual(rows, []);
+  assert.match(missing[0].reason, /too few or too many values/);
 });

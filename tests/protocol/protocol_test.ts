@@ -1,4 +1,8 @@
-import { decodeReport, encodeReport } from "../../src/protocol/report.ts";
+import {
+  checkReportColumns,
+  decodeReport,
+  encodeReport,
+} from "../../src/protocol/report.ts";
 import { parseReportTopic, reportTopic } from "../../src/protocol/topics.ts";
 import { assert } from "../support/assert.ts";
 
@@ -57,4 +61,11 @@ Deno.test("a topic gives back its gateway and report, or nothing", () => {
       "mqtt/g/report/r",
     ]
   ) assert.equal(parseReportTopic("msql", other), undefined, other);
+});
+
+Deno.test("a report's columns leave room for the collector's", () => {
+  const columns = (length) =>
+    Array.from({ length }, (_, i) => ({ name: `c${i}`, type: "i32" }));
+  checkReportColumns(columns(997));
+  assert.throws(() => checkReportColumns(columns(998)), /the limit is 997/);
 });
