@@ -30,6 +30,8 @@ export interface Signature<Implementation> {
   readonly returns: DataType | "T";
   /** Runs once for each call in the SQL, so it may keep state for that call. */
   readonly implement: (call: CallSite) => Implementation;
+  /** Overrides a scalar function's own `total`. */
+  readonly total?: boolean;
   /** A JavaScript operator that does just what the body does, but faster. */
   readonly inline?: "===" | "!==" | "<" | "<=" | ">" | ">=" | "!";
 }
@@ -94,6 +96,8 @@ export type AccumulatorFactory = (memory: MemoryAccount) => Accumulator;
 
 export interface AggregateFunction extends Overloaded<AccumulatorFactory> {
   readonly kind: "aggregate";
+  /** The function that the name means when it has more than one argument. */
+  readonly withMoreArguments?: ScalarFunction;
 }
 
 /** One row in its sorted partition. Rows are numbered from 0. */

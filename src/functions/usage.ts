@@ -121,6 +121,19 @@ function asOptional(fewest: number): Merge {
   };
 }
 
+/** One word for the six types of a kind, of which some widen to the others. */
+function spatialKind(alternatives: string): string {
+  const types = alternatives.split("|");
+  const hasAll = (g: string): boolean =>
+    ["mpoint", "mline", "mpolygon"].every((type) => types.includes(g + type));
+  const named = types.map((type) => {
+    const g = /^(g?)m?(point|line|polygon)$/.exec(type)?.[1];
+    if (g === undefined || !hasAll(g)) return type;
+    return g ? "geography" : "geometry";
+  });
+  return [...new Set(named)].join("|");
+}
+
 /** Says what the signatures say, in as few as will do. */
 export function condensed(
   signatures: readonly Usage[],
@@ -130,5 +143,5 @@ export function condensed(
   return merged(
     merged(distinct, asAlternatives),
     asOptional(isOperator ? 2 : 0),
-  );
+  ).map((usage) => retyped(usage, spatialKind));
 }

@@ -8,12 +8,18 @@ import type {
 } from "../functions/declaration.ts";
 import { FUNCTIONS } from "../functions/registry.ts";
 import { condensed, describeSignature } from "../functions/usage.ts";
-import type { DataType } from "../types/data_type.ts";
+import {
+  type DataType,
+  isSpatialType,
+  spatialTraits,
+} from "../types/data_type.ts";
 import { MsqlError } from "../types/error.ts";
+import { isTaggedAs } from "../types/geometry/wkt_reader.ts";
 import type { Int64 } from "../types/value.ts";
 import {
   castHint,
   coerce,
+  CONVERT_UNITS,
   costOf,
   fill,
   isOpen,
@@ -39,6 +45,7 @@ export interface Resolved<Implementation> {
   readonly signature: string;
   readonly implementation: Implementation;
   readonly inline?: string;
+  readonly total?: boolean;
 }
 
 /** Where and when a call is bound. */
@@ -78,6 +85,7 @@ export function resolve<Implementation>(
     signature: `${declaration.name}(${types.join()})`,
     implementation: signature.implement(site),
     inline: signature.inline,
+    total: signature.total,
   };
 }
 
@@ -118,14 +126,25 @@ function noSuchSignature(
     ? `cannot apply ${name} to ${types.join(" and ")}`
     : `cannot call ${name}(${types.join(", ")})`;
   const alike = signatures.filter((s) => parametersFor(s, args.length));
+  const isSpatial = name.startsWith("ST_");
   const accepted = `it takes ${
-    (operator ? condensed(alike, true) : signatures)
+    (operator
+      ? condensed(alike, true)
+      : isSpatial
+      ? condensed(signatures)
+      : signatures)
       .map((signature) => describeSignature(name, signature, operator))
       .join(", ")
   }`;
-  const cast = castThatWouldDo(alike, args);
+  const cast = mixedUnits(args) ?? castThatWouldDo(alike, args);
   const hint = cast ? `${cast}; ${accepted}` : accepted;
   return new MsqlError("type_mismatch", reason, { offset, hint });
+}
+
+function mixedUnits(args: readonly Expression[]): string | undefined {
+  const kinds = args.map(({ type }) => type).filter(isSpatialType)
+    .map((type) => spatialTraits(type).isGeography);
+  return new Set(kinds).size > 1 ? CONVERT_UNITS : undefined;
 }
 
 /** Throws if all that is wrong is a parameter's value. */
@@ -140,6 +159,10 @@ function castThatWouldDo(
       .filter((i) => costOf(args[i]!, types[i]!) === Infinity);
     if (wrong === undefined || more.length > 0) continue;
     const arg = args[wrong]!, type = types[wrong]!;
+    // Its fault would be lost among those of the kinds that it never meant.
+    if (
+      isOpen(arg) && isSpatialType(type) && !isTaggedAs(String(arg.value), type)
+    ) continue;
     if (isOpen(arg)) fill(arg, type);
     const hint = castHint(arg, type);
     // A literal is likelier than a column to have the wrong type.
@@ -163,7 +186,7 @@ export function scalarCall(
     body: implementation,
     acceptsNull,
     returnsNull,
-    total,
+    total: call.total ?? total,
     volatile,
     offset: place.offset,
   };

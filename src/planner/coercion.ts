@@ -6,9 +6,10 @@ import {
   unchanged,
 } from "../types/cast.ts";
 import { importerOf } from "../types/cell.ts";
-import { type DataType, familyOf } from "../types/data_type.ts";
+import { type DataType, familyOf, isSpatialType } from "../types/data_type.ts";
 import { MsqlError } from "../types/error.ts";
 import { shortestF32 } from "../types/float.ts";
+import { checkComparable } from "../types/order.ts";
 import type { Int64, Value } from "../types/value.ts";
 import { commonType, isNumeric, widens } from "../types/widening.ts";
 import { constant } from "./expressions.ts";
@@ -67,12 +68,30 @@ function adaptedNumber(
   return to === "f32" && shortestF32(single) === value ? single : undefined;
 }
 
+/**
+ * `ST_POINT(x, y)` is a `gpoint` where one is wanted. Should x and y be world
+ * points after all, they are out of range, and the row fails.
+ */
+export function adaptedPoint(
+  expression: Expression,
+  to: DataType,
+): Expression | undefined {
+  const adapts = to === "gpoint" && expression.kind === "call" &&
+    expression.name === "ST_POINT";
+  if (!adapts) return undefined;
+  return converted(expression, to, castOf("point", to)!, "CAST");
+}
+
+export const CONVERT_UNITS =
+  "ST_TOGEOG and ST_TOGEOM convert between world points and degrees";
+
 /** How far an expression is from a type; `Infinity` if it needs a cast. */
 export function costOf(expression: Expression, to: DataType): number {
   const from = expression.type;
   if (from === to || isBareNull(expression)) return 0;
   if (widens(from, to)) return familyOf(from) === familyOf(to) ? 1 : 3;
   if (adaptedNumber(expression, to) !== undefined) return 4;
+  if (adaptedPoint(expression, to)) return 4;
   if (!isOpen(expression) || !succeeds(() => fill(expression, to))) {
     return Infinity;
   }
@@ -123,6 +142,8 @@ export function coerce(
     return converted(expression, to, assignmentOf(from, to)!, "CAST");
   }
   if (isOpen(expression)) return fill(expression, to);
+  const point = adaptedPoint(expression, to);
+  if (point) return point;
   throw new MsqlError("type_mismatch", `${place} must be ${to}, not ${from}`, {
     offset,
     hint: castHint(expression, to),
@@ -134,7 +155,11 @@ export function castHint(
   expression: Expression,
   to: DataType,
 ): string | undefined {
-  const cast = castOf(expression.type, to);
+  const from = expression.type, cast = castOf(from, to);
+  const isSpatial = isSpatialType(from) && isSpatialType(to);
+  if (isSpatial && (from === `g${to}` || to === `g${from}`)) {
+    return `${CONVERT_UNITS}, and ST_GEOGPOINT makes a point of degrees`;
+  }
   if (!cast) return undefined;
   if (expression.kind === "constant") {
     const { value, type } = expression;
@@ -210,6 +235,7 @@ export function unify(
 
 /** Like `unify`, but integers of any two types compare exactly as they are. */
 export function comparable(list: readonly Expression[]): Expression[] {
+  for (const item of list) checkComparable(item, "compare");
   if (list.every(({ type }) => familyOf(type) === "integer")) {
     return list.map((item) => converted(item, "i64", unchanged, "CAST"));
   }

@@ -98,14 +98,16 @@ function describeNode(node: Plan): string {
 }
 
 function describeJoin(
-  { type, keys, asOf, bounds = [], condition }: Join,
+  { type, keys, asOf, bounds = [], near, condition }: Join,
 ): string {
   const pair = (
     left: Expression,
     operator: string,
     right: Expression,
   ): string => `${describe(left)} ${operator} ${describe(right)}`;
-  const method = keys.length > 0
+  const method = near
+    ? "spatial"
+    : keys.length > 0
     ? "hash"
     : bounds.length > 0
     ? "range"

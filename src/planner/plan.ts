@@ -223,6 +223,14 @@ export interface JoinBound extends JoinKey {
   readonly operator: "<" | "<=" | ">" | ">=";
 }
 
+/** Rows match only if their geometries are within both distances together. */
+export type Nearness = Readonly<
+  Record<
+    "left" | "right",
+    readonly [geometry: Expression, distance: Expression]
+  >
+>;
+
 /** The right side is hashed on the keys, and the left side streams past it. */
 export interface Join {
   readonly kind: "join";
@@ -239,6 +247,8 @@ export interface Join {
    * one that looks back, then at most one that looks ahead.
    */
   readonly bounds?: readonly JoinBound[];
+  /** What a test of the condition implies, for a spatial index to narrow them. */
+  readonly near?: Nearness;
 }
 
 /** Runs the right side for each left row, whose variables it may read. */

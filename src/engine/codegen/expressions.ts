@@ -45,6 +45,10 @@ function isText(type: DataType): boolean {
   return familyOf(type) === "text" || familyOf(type) === "bytes";
 }
 
+function isShape(type: DataType): boolean {
+  return familyOf(type) === "spatial" && type !== "point" && type !== "gpoint";
+}
+
 /** The one dictionary entry that all the cells depend on, if there is one. */
 function sharedEntry(cells: readonly Cell[]): Cell["entry"] {
   const [first, ...others] = cells.filter(({ isConstant }) => !isConstant);
@@ -123,6 +127,10 @@ class Evaluator {
       : { value: code.declare(or(placeholder(call.type))), isNull };
     if (isText(call.type)) {
       code.hurryIf(js`${cell.value}?.length > ${LONG_TEXT}`);
+    }
+    // The spatial functions that can fail are those that do much work.
+    if (!call.total && [call, ...call.args].some(({ type }) => isShape(type))) {
+      code.hurryIf(js`true`);
     }
     return isNull || call.returnsNull ? cell : { ...cell, isNull: undefined };
   }

@@ -21,6 +21,7 @@ import { type Js, js } from "./js.ts";
 import { keyId, keyTables } from "./keys.ts";
 import { type Compiler, Pipeline } from "./pipeline.ts";
 import { collect, emit, inOrder, referencesTo } from "./sinks.ts";
+import { indexed, nearCells, nearRows } from "./spatial_join.ts";
 import { addFilter } from "./steps.ts";
 
 const BATCH_ROWS = 8192;
@@ -57,7 +58,8 @@ function idOf(
 
 function outerReadsOfBuild(plan: Join): References {
   const own = outputIdsOf(plan.right);
-  const keys = [...referencesOfAll(sideOf(plan, "right"))];
+  const near = plan.near?.right ?? [];
+  const keys = [...referencesOfAll([...sideOf(plan, "right"), ...near])];
   return new Map([
     ...outerReferencesOf(plan.right),
     ...keys.filter(([id]) => !own.has(id)),
@@ -78,11 +80,13 @@ function builder(
     pipeline,
     [
       ...referencesTo(columns),
+      ...plan.near?.right ?? [],
       ...boundsOf(plan).map(({ right }) => right),
       constant("i32", 0),
     ],
     [
       ...columns.map((column) => pipeline.cell(column)),
+      ...plan.near ? nearCells(pipeline, plan.near.right) : [],
       ...bounds,
       { value: id },
     ],
@@ -90,13 +94,15 @@ function builder(
   return reused(outerReadsOfBuild(plan), function* (outer) {
     yield* pipeline.run(outer);
     const { budget } = compiler;
-    return yield* arrange(
+    const table = yield* arrange(
       buffer.value,
       tables.value,
       boundsOf(plan),
       budget,
       memory,
     );
+    if (!plan.near) return table;
+    return yield* indexed(table, plan.near, columns.length, memory);
   });
 }
 
@@ -115,7 +121,10 @@ export function addJoin(
   });
 
   const row = code.name();
-  const { from, to } = candidates(pipeline, plan, table.name);
+  const keyed = candidates(pipeline, plan, table.name);
+  const { from, to, rowAt } = plan.near
+    ? nearRows(pipeline, plan.near, table.name, keyed)
+    : { ...keyed, rowAt: (at: Js) => at };
   const right = {
     columns: inOrder(outputOf(plan.right)),
     repeats: outerReferencesOf(plan).size === 0,
@@ -131,28 +140,30 @@ export function addJoin(
     if (!plan.asOf) code.pauseNowAndThen();
     addFilter(pipeline, plan.condition);
   };
-  const eachCandidate =
-    js`for (let ${row} = ${from}; ${row} < ${to}; ${row}++)`;
+  const at = code.name();
+  const eachCandidate = js`for (let ${at} = ${from}; ${at} < ${to}; ${at}++)`;
+  const nameRow = js`const ${row} = ${rowAt(at)};`;
   if (plan.type === "inner") {
     code.open(eachCandidate);
+    code.line(nameRow);
     test();
     return { table, row };
   }
   const matched = code.variable(js`false`);
   if (plan.type === "semi" || plan.type === "anti") {
     code.block(eachCandidate, () => {
+      code.line(nameRow);
       test();
       code.line(js`${matched} = true; break;`);
     });
     code.line(js`if (${needsMatch ? js`!` : js``}${matched}) continue;`);
     return { table, row };
   }
-  const at = code.name();
   const nullRow = code.hoist(js`${table.name}.batch.length - 1`);
   code.open(
     js`for (let ${at} = ${from}; ${at} < ${to} || !${matched}; ${at}++)`,
   );
-  code.line(js`const ${row} = ${at} < ${to} ? ${at} : ${nullRow};`);
+  code.line(js`const ${row} = ${at} < ${to} ? ${rowAt(at)} : ${nullRow};`);
   code.block(js`if (${at} < ${to})`, test);
   code.line(js`${matched} = true;`);
   return { table, row };

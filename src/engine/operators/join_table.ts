@@ -14,6 +14,7 @@ import type { KeyTables } from "../codegen/keys.ts";
 import type { Work } from "../stream.ts";
 import { gather, type RowBuffer } from "../structures/row_buffer.ts";
 import { ASCENDING, rowComparator, sortRows } from "../structures/row_order.ts";
+import type { SpatialIndex } from "./spatial_index.ts";
 
 /** Where the rows that a bound allows end, or if it looks ahead, start. */
 type Search = (from: number, to: number, value: Value) => number;
@@ -26,6 +27,7 @@ export interface JoinTable {
   readonly starts: Int32Array;
   /** One for each bound. A key's rows are in the order of the first. */
   readonly searches: readonly Search[];
+  readonly index?: SpatialIndex;
 }
 
 /** The buffer's last column is each row's key id; the bounds' values come before it. */

@@ -4,7 +4,13 @@ import type * as sql from "../../sql/syntax.ts";
 import type { ColumnDefinition } from "../../storage/schema.ts";
 import { assignmentOf, type Conversion } from "../../types/cast.ts";
 import { MsqlError, quoted } from "../../types/error.ts";
-import { castHint, converted, fill, isOpen } from "../coercion.ts";
+import {
+  adaptedPoint,
+  castHint,
+  converted,
+  fill,
+  isOpen,
+} from "../coercion.ts";
 import { fold } from "../folding.ts";
 import type { Expression } from "../plan.ts";
 import type { Binder } from "./binder.ts";
@@ -36,7 +42,7 @@ export function assign(
   const { type } = column;
   const stored = isOpen(value)
     ? fill(value, type)
-    : convert(fold(value), column);
+    : convert(fold(adaptedPoint(value, type) ?? value), column);
   const isKnown = stored.kind === "constant" && stored.value !== null;
   if (column.nullable || isKnown) return stored;
   return {

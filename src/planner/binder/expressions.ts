@@ -5,7 +5,14 @@ import { type DataType, familyOf } from "../../types/data_type.ts";
 import { MsqlError } from "../../types/error.ts";
 import type { Value } from "../../types/value.ts";
 import { operation } from "../calls.ts";
-import { bareNull, coerce, converted, fill, isOpen } from "../coercion.ts";
+import {
+  bareNull,
+  castHint,
+  coerce,
+  converted,
+  fill,
+  isOpen,
+} from "../coercion.ts";
 import { constant, form, reference } from "../expressions.ts";
 import { fold } from "../folding.ts";
 import type { Expression } from "../plan.ts";
@@ -134,7 +141,8 @@ function bindCast(
   }
   if (!cast) {
     const reason = `cannot cast ${operand.type} to ${type}`;
-    throw new MsqlError("type_mismatch", reason, { offset });
+    const hint = castHint(operand, type);
+    throw new MsqlError("type_mismatch", reason, { offset, hint });
   }
   if (!orNull) return converted(operand, type, cast, "CAST");
   const attempt: Conversion = (value) => {

@@ -8,6 +8,7 @@ import { didYouMean } from "../../types/suggest.ts";
 import { scalarCall } from "../calls.ts";
 import { comparable } from "../coercion.ts";
 import type { Expression } from "../plan.ts";
+import { checkUnits } from "../spatial.ts";
 import type { Context } from "./binder.ts";
 import { bindConditional } from "./conditionals.ts";
 import { invalidQuery } from "./scope.ts";
@@ -29,6 +30,9 @@ const FOREIGN_FUNCTIONS: ReadonlyMap<string, string> = new Map([
   ["LAST", "ARG_MAX(x, t) gives the x of the latest t"],
   ["ROLLUP", "join one query for each grouping with UNION ALL"],
   ["CUBE", "join one query for each grouping with UNION ALL"],
+  ["ST_MAKEPOINT", "write ST_POINT(x, y) or ST_GEOGPOINT(lon, lat)"],
+  ["ST_GEOMFROMTEXT", "cast the text, as in wkt::polygon"],
+  ["ST_GEOGFROMTEXT", "cast the text, as in wkt::gpolygon"],
   ["ROW", "write (a, b)"],
 ]);
 
@@ -63,7 +67,10 @@ export function bindCall(
 ): Expression {
   const { offset } = node;
   const { binder, clause } = context;
-  const declaration = findFunction(node.name, offset);
+  const named = findFunction(node.name, offset);
+  const declaration = named.kind === "aggregate" && node.args.length > 1
+    ? named.withMoreArguments ?? named
+    : named;
   const { name } = declaration;
   if (node.args.length > LIMITS.columns) {
     throw limitExceeded("too many arguments", LIMITS.columns, offset);
@@ -98,7 +105,11 @@ export function bindCall(
     throw invalidQuery(`${name} is no aggregate: it has no ${clauses}`, offset);
   }
   const args = node.args.map((arg) => binder.expression(arg, context));
-  return declaration.kind === "conditional"
-    ? bindConditional(declaration, args, offset)
-    : scalarCall(declaration, args, { offset, now: binder.environment.now });
+  if (declaration.kind === "conditional") {
+    return bindConditional(declaration, args, offset);
+  }
+  const place = { offset, now: binder.environment.now };
+  const call = scalarCall(declaration, args, place);
+  checkUnits(call);
+  return call;
 }

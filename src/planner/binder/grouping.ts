@@ -2,6 +2,7 @@
 import type { AggregateFunction } from "../../functions/declaration.ts";
 import type * as sql from "../../sql/syntax.ts";
 import { quoted } from "../../types/error.ts";
+import { checkComparable } from "../../types/order.ts";
 import { aggregateCall } from "../calls.ts";
 import { areAllNull, bareNull } from "../coercion.ts";
 import { outerReferencesOf, readsFrom, referencesOf } from "../dependencies.ts";
@@ -29,7 +30,11 @@ export function bindSortKeys(
   terms: readonly sql.OrderTerm[],
   bind: (node: sql.Expression) => Expression,
 ): SortKey[] {
-  return terms.map((term) => ({ ...term, expression: bind(term.expression) }));
+  return terms.map((term) => {
+    const expression = bind(term.expression), { offset } = term.expression;
+    checkComparable({ ...expression, offset }, "order by");
+    return { ...term, expression };
+  });
 }
 
 function isSameCall(a: Omit<AggregateCall, "id">, b: AggregateCall): boolean {
@@ -82,6 +87,9 @@ export class Grouping {
     if (call.distinct && call.args.length === 0) {
       throw invalidQuery("DISTINCT needs an argument", offset);
     }
+    if (call.distinct) {
+      for (const arg of args) checkComparable(arg, "find distinct");
+    }
     // The standard would hand such a call to the outer query, which surprises.
     const read = referencesOf(...call.args);
     if (read.size > 0 && !readsFrom(read, this.input)) {
@@ -106,6 +114,7 @@ export class Grouping {
   }
 
   addGroup(key: Expression): void {
+    checkComparable(key, "group by");
     if (this.#groups.some(({ expression }) => isSame(expression, key))) return;
     // A grouped column keeps its variable, so that subqueries still find it.
     const isColumn = key.kind === "reference" &&

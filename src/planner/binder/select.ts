@@ -1,5 +1,6 @@
 // One SELECT, clause by clause, in the order that they take effect.
 import type * as sql from "../../sql/syntax.ts";
+import { checkComparable } from "../../types/order.ts";
 import { operation } from "../calls.ts";
 import { isOpen } from "../coercion.ts";
 import { constant, isSame, passOn, reference } from "../expressions.ts";
@@ -74,6 +75,10 @@ export function bindSelect(
   checkCount("ORDER BY terms", orderBy, select.offset);
   const keys = bindSortKeys(orderBy, bindTerm);
   const distinctOn = select.distinctOn.map(bindTerm);
+  const distinct = select.distinct
+    ? items.map((i) => i.expression)
+    : distinctOn;
+  for (const key of distinct) checkComparable(key, "find distinct");
 
   const isGrouped = !grouping.isEmpty || having !== undefined;
   const adapt = (expression: Expression): Expression =>

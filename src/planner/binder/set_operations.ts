@@ -2,6 +2,7 @@
 import type { AggregateFunction } from "../../functions/declaration.ts";
 import { FUNCTIONS } from "../../functions/registry.ts";
 import type * as sql from "../../sql/syntax.ts";
+import { checkComparable } from "../../types/order.ts";
 import { aggregateCall, operation } from "../calls.ts";
 import { areAllNull, bareNull, unify } from "../coercion.ts";
 import { constant, define, passOn, reference } from "../expressions.ts";
@@ -19,6 +20,11 @@ export function bindSetOperation(
 ): BoundQuery {
   const { operator } = node;
   const { inputs, columns } = align(binder, node, operands);
+  if (operator !== "union" || !node.all) {
+    for (const { type } of columns) {
+      checkComparable({ type, offset: node.offset }, "find distinct");
+    }
+  }
   if (operator === "union") {
     const input: Plan = { kind: "union", inputs, columns };
     const groups = columns.map(passOn);

@@ -6,6 +6,7 @@ import type {
 import type * as sql from "../../sql/syntax.ts";
 import { type DataType, familyOf } from "../../types/data_type.ts";
 import { quoted } from "../../types/error.ts";
+import { checkComparable } from "../../types/order.ts";
 import { didYouMean } from "../../types/suggest.ts";
 import type { Int64 } from "../../types/value.ts";
 import { aggregateCall, resolve } from "../calls.ts";
@@ -71,6 +72,9 @@ export class Windows {
     const orderBy = bindSortKeys(window.orderBy, bind);
     const frame = this.#bindFrame(window, orderBy);
     const arrangement = { partitionBy: window.partitionBy.map(bind), orderBy };
+    for (const key of arrangement.partitionBy) {
+      checkComparable(key, "partition by");
+    }
     const method = this.#bindMethod(node, node.args.map(bind));
     const filter = node.filter
       ? bindCondition(node.filter, { ...this.context, clause: "FILTER" })

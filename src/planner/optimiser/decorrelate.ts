@@ -33,6 +33,7 @@ import {
   outputIdsOf,
   outputOf,
 } from "../plans.ts";
+import { asNearness } from "../spatial.ts";
 import { bottomUp } from "./rewrite.ts";
 
 /**
@@ -100,7 +101,9 @@ function semiJoin(outer: Plan, test: Expression): Plan | undefined {
   const isKey = (test: Expression): boolean =>
     asJoinKey(test, outer, rows)?.operator === "=";
   const keys = tests.filter(isKey);
-  if (keys.length === 0 || keys.some(canFail) || isVolatile(test)) return;
+  const isIndexed = keys.length > 0 ||
+    tests.some((test) => asNearness(test, outer, rows));
+  if (!isIndexed || keys.some(canFail) || isVolatile(test)) return;
   return join(isNegated ? "anti" : "semi", outer, rows, allOf(tests));
 }
 

@@ -13,6 +13,7 @@ import type { Path } from "../../sql/syntax.ts";
 import type { Table, TableDefinition } from "../../storage/schema.ts";
 import type { Transaction } from "../../storage/transaction.ts";
 import { MsqlError, quoted } from "../../types/error.ts";
+import { checkComparable } from "../../types/order.ts";
 import type { Session } from "../session.ts";
 import { untilCommitted } from "../writing/attempts.ts";
 import { TableWriter } from "../writing/table_writer.ts";
@@ -59,6 +60,7 @@ export function createTable(
     const { bound } = await session.bind((binder) => {
       const plain = definitionOf(binder, statement.path, statement.columns);
       const key = findColumns(plain.columns, statement.primaryKey);
+      for (const column of key) checkComparable(column, "make a key of");
       const columns = plain.columns
         .map((c) => key.includes(c) ? { ...c, nullable: false } : c);
       const primaryKey = key.length > 0 ? key.map((c) => c.name) : undefined;

@@ -15,6 +15,7 @@ import type {
 } from "../../storage/schema.ts";
 import { familyOf } from "../../types/data_type.ts";
 import { MsqlError, quoted } from "../../types/error.ts";
+import { checkComparable } from "../../types/order.ts";
 import type { Value } from "../../types/value.ts";
 import { evaluatorOf } from "../writing/defaults.ts";
 
@@ -104,9 +105,12 @@ function valueOf(
     throw invalidQuery("retention must be a second or more", period.offset);
   }
   const { name, type } = findColumn(table.columns, option.column);
+  const { offset } = option.column;
+  if (option.name === "series") {
+    checkComparable({ type, offset }, "make a series of");
+  }
   if (option.name === "series" || familyOf(type) === "instant") return name;
   const reason = `time must be a ts or epoch column, but ${quoted(name)} is`;
-  const { offset } = option.column;
   throw new MsqlError("type_mismatch", `${reason} ${type}`, { offset });
 }
 

@@ -25,6 +25,12 @@ export function readWkt(text: string, type: SpatialType): Geometry {
   return new WktReader(text, type).geometry();
 }
 
+/** Whether the text sets out to be of this type, however it goes on. */
+export function isTaggedAs(text: string, type: SpatialType): boolean {
+  const tag = spatialTraits(type).name.replace("Multi", "(multi)?");
+  return new RegExp(`^\\s*(srid=\\d+;\\s*)?${tag}\\b`, "i").test(text);
+}
+
 class WktReader {
   #at = 0;
   #points = 0;
