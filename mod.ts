@@ -22,6 +22,11 @@ export type {
   QueryOptions,
 } from "./src/database.ts";
 export { render } from "./src/formats/render.ts";
+export type {
+  ImportOptions,
+  ImportSource,
+} from "./src/statements/importing/library.ts";
+export type { ImportReport } from "./src/statements/importing/report.ts";
 export type { DataType } from "./src/types/data_type.ts";
 export { type ErrorCode, MsqlError } from "./src/types/error.ts";
 export type {

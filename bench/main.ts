@@ -1,6 +1,8 @@
 // Runs every suite, or one. Usage: deno task bench [SUITE [SIZE]]
 import { benchCollector } from "./collector.ts";
 import { benchGateway } from "./gateway.ts";
+import { benchImport } from "./import.ts";
+import { benchGeofence } from "./geofence.ts";
 import { benchMap } from "./map.ts";
 import { benchQueries } from "./queries.ts";
 import { benchStorage } from "./storage.ts";
@@ -10,8 +12,10 @@ type Suite = (folder: string, size?: number) => Promise<void>;
 const SUITES: Record<string, Suite> = {
   queries: benchQueries,
   storage: benchStorage,
+  import: benchImport,
   collector: benchCollector,
   gateway: benchGateway,
+  geofence: benchGeofence,
   map: benchMap,
 };
 

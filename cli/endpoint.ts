@@ -14,7 +14,7 @@ const Problem = v.object({
 
 export interface Call<Answer> {
   readonly route: string;
-  /** Sent as JSON, by POST. */
+  /** Sent by POST: a form as it is, and anything else as JSON. */
   readonly body?: unknown;
   /** Holds the token, if `MSQL_TOKEN` does not. */
   readonly lesserToken: "MSQL_READ_TOKEN" | "MSQL_INGEST_TOKEN";
@@ -73,7 +73,10 @@ export async function send(
   url: URL,
   { body, lesserToken, signal }: Call<unknown>,
 ): Promise<Response> {
-  const headers = new Headers({ "Content-Type": "application/json" });
+  const isForm = body instanceof FormData;
+  const headers = new Headers(
+    isForm ? {} : { "Content-Type": "application/json" },
+  );
   const token = setting("MSQL_TOKEN") ?? setting(lesserToken);
   if (token) headers.set("Authorization", `Bearer ${token}`);
   try {
@@ -81,7 +84,7 @@ export async function send(
       method: body === undefined ? "GET" : "POST",
       signal,
       headers,
-      body: JSON.stringify(body),
+      body: isForm ? body : JSON.stringify(body),
       // Following one would turn the POST into a GET.
       redirect: "manual",
     });

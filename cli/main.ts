@@ -6,6 +6,7 @@ import { OutputClosed, print } from "./output.ts";
 const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
   query: async () => (await import("./query.ts")).addQueryCommand,
   shell: async () => (await import("./shell.ts")).addShellCommand,
+  import: async () => (await import("./import.ts")).addImportCommand,
   serve: async () => (await import("./serve.ts")).addServeCommand,
   collect: async () => (await import("./collect.ts")).addCollectCommand,
   fleet: async () => (await import("./fleet.ts")).addFleetCommand,

@@ -1,6 +1,7 @@
 import type { HonoRequest, MiddlewareHandler } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { Buffer } from "node:buffer";
+import { gunzipped, isGzip } from "../src/formats/reading/chunks.ts";
 import { decodeText } from "../src/formats/text.ts";
 import { quoted } from "../src/types/error.ts";
 import { describeSize } from "./limits.ts";
@@ -27,6 +28,14 @@ export async function readText(
   request: HonoRequest,
   maxBytes: number,
 ): Promise<string> {
+  return decodeText(await readBytes(request, maxBytes));
+}
+
+/** The body, unzipped if it is gzip, marked as such or not. */
+export async function readBytes(
+  request: HonoRequest,
+  maxBytes: number,
+): Promise<Uint8Array> {
   const encoding = request.header("Content-Encoding") || "identity";
   if (!/^(identity|(x-)?gzip)$/i.test(encoding)) {
     throw new Problem(
@@ -37,31 +46,27 @@ export async function readText(
     );
   }
   const bytes = new Uint8Array(await request.arrayBuffer());
-  const zipped = /gzip/i.test(encoding) ||
-    (bytes[0] === 0x1f && bytes[1] === 0x8b);
-  return decodeText(zipped ? await gunzip(bytes, maxBytes) : bytes);
+  return await unzipped(bytes, maxBytes, /gzip/i.test(encoding));
 }
 
-// DecompressionStream refuses files of several members, which `cat` makes.
-async function gunzip(
+export async function unzipped(
   bytes: Uint8Array,
   maxBytes: number,
+  isMarked = false,
 ): Promise<Uint8Array> {
-  const { createGunzip } = await import("node:zlib");
+  if (!isMarked && !isGzip(bytes)) return bytes;
   const chunks: Uint8Array[] = [];
   let size = 0;
-  try {
-    for await (const chunk of createGunzip().end(bytes)) {
-      size += chunk.length;
-      if (size > maxBytes) break;
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    const reason = `the body is not valid gzip: ${(error as Error).message}`;
-    throw new Problem(400, "invalid_input", reason);
+  for await (const chunk of gunzipped([bytes])) {
+    size += chunk.length;
+    if (size > maxBytes) throw tooLarge("the unzipped body", maxBytes);
+    chunks.push(chunk);
   }
-  if (size > maxBytes) throw tooLarge("the unzipped body", maxBytes);
-  return Buffer.concat(chunks);
+  const content = Buffer.concat(chunks);
+  // A second layer would be unzipped later, with no limit.
+  if (!isGzip(content)) return content;
+  if (isMarked) return await unzipped(content, maxBytes);
+  throw new Problem(400, "invalid_input", "the body is gzip inside gzip");
 }
 
 function tooLarge(what: string, maxBytes: number): Problem {

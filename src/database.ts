@@ -6,6 +6,11 @@ import type { MapSource } from "./functions/declaration.ts";
 import type { Parameters } from "./planner/binder/parameters.ts";
 import { findTable } from "./planner/binder/tables.ts";
 import { parse } from "./sql/parser.ts";
+import type {
+  ImportOptions,
+  ImportSource,
+} from "./statements/importing/library.ts";
+import type { ImportReport } from "./statements/importing/report.ts";
 import { insertRecords } from "./statements/insert.ts";
 import { mapInStore } from "./statements/maps/source.ts";
 import { requireReadOnly, runAll } from "./statements/run.ts";
@@ -45,6 +50,15 @@ export interface Database extends AsyncDisposable {
   ): AsyncIterable<Rows>;
   /** Stores all the rows or none, and gives their count once they are durable. */
   insert(table: string, rows: Iterable<object>): Promise<number>;
+  /**
+   * Stores all the rows of a CSV, TSV, JSON or NDJSON file, or none. It makes
+   * the table if that is missing, and tells what it understood.
+   */
+  import(
+    table: string,
+    source: ImportSource,
+    options?: ImportOptions,
+  ): Promise<ImportReport>;
   /** Waits for commits under way, then closes the store. */
   close(): Promise<void>;
 }
@@ -103,6 +117,20 @@ export class StoredDatabase implements Database {
     }
     if (typeof table !== "string") throw wrongArgument("a table's name", table);
     return await insertRecords(this.writingSession(), table, rows);
+  }
+
+  async import(
+    table: string,
+    source: ImportSource,
+    options: ImportOptions = {},
+  ): Promise<ImportReport> {
+    if (typeof table !== "string") throw wrongArgument("a table's name", table);
+    if (typeof options !== "object" || !options) {
+      throw wrongArgument("options in an object", options);
+    }
+    const { importSource } = await import("./statements/importing/library.ts");
+    const session = this.writingSession(options.signal);
+    return await importSource(session, table, source, options);
   }
 
   /** For writing records, whose source sets the pace, so there is no time limit. */

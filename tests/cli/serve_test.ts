@@ -16,7 +16,7 @@ Deno.test("serve takes rows, stops on a signal, and leaves them stored", async (
     method: "POST",
     body: "n\n4\n5\n",
   });
-  assert.deepEqual(await response.json(), { inserted: 2 });
+  assert.equal((await response.json()).inserted, 2);
 
   const second = await msql([
     "serve",

@@ -26,7 +26,7 @@ Deno.test("every format and encoding stores the same rows", async () => {
     ) {
       await using edge = await openEndpoint();
       const response = await edge.append(body, headers);
-      assert.deepEqual(await response.json(), { inserted: 2 });
+      assert.equal((await response.json()).inserted, 2);
       assert.deepEqual(await edge.stored(), ROWS);
     }
   }
@@ -45,10 +45,9 @@ Deno.test("a bad row is named, and nothing is stored", async () => {
     const [body, line, detail] of [
       [late, 70_002, /^line 70002: .*speed.*"fast"/],
       ['[{"id":1},{"id":1.5}]', 1, /^row 2 \(line 1\): .*id.*1\.5/],
-      ['{"id":1}\n{"speed":1}', 2, /^row 2 \(line 2\): .*id/],
+      ['{"id":1}\n{"speed":1}', 2, /^line 2: .*id/],
       ["id,sped\n", 1, /"sped".*did you mean "speed"/],
-      ["1,2,x\n", 1, /first line must name columns/],
-      ["id;speed\n1;2,5\n", 1, /semicolons/],
+      ["1,2,x\n", 1, /--header none/],
     ]
   ) {
     const response = await edge.append(body);
@@ -72,11 +71,12 @@ Deno.test("what cannot be honoured is refused", async () => {
         /st\.reading/,
       ],
       [
-        edge.post("/v1/tables/st.reading/rows?create=true", csv),
+        edge.post("/v1/tables/st.reading/rows?decimel=,", csv),
         400,
-        "not_implemented",
+        "invalid_argument",
+        /"decimal"/,
       ],
-      [edge.append(csv, { "Idempotency-Key": "a" }), 400, "not_implemented"],
+      [edge.append(gzipSync(gzipSync(csv))), 400, "invalid_input", /gzip/],
       [
         edge.append(csv, { "Content-Type": "text/xml" }),
         415,
@@ -128,5 +128,65 @@ Deno.test("appends at the same time all land", async () => {
 Deno.test("CSV rows with no value are counted as skipped", async () => {
   await using edge = await openEndpoint();
   const response = await edge.append(",\nid,note\n1,a\n,\n\n2,\n,\n");
-  assert.deepEqual(await response.json(), { inserted: 2, skipped: 2 });
+  const { inserted, skipped } = await response.json();
+  assert.deepEqual([inserted, skipped], [2, 2]);
+});
+
+Deno.test("create makes the table, for a token that may", async () => {
+  await using edge = await openEndpoint({ tokens: { full: "f", ingest: "i" } });
+  const post = (token) =>
+    edge.post(
+      "/v1/tables/trips/rows?create=true&date-order=dmy",
+      "d;n\n3/4/2024;1",
+      {
+        Authorization: `Bearer ${token}`,
+      },
+    );
+  await assertProblem(post("i"), 403, "forbidden");
+  assert.deepEqual(await (await post("f")).json(), {
+    inserted: 1,
+    created: true,
+    columns: [{ name: "d", type: "ts" }, { name: "n", type: "i64" }],
+    files: [{ format: "csv", encoding: "utf-8", separator: ";", header: 1 }],
+    notes: [],
+  });
+  assert.equal((await (await post("i")).json()).created, false);
+});
+
+Deno.test("an Idempotency-Key stores once, until it is a day old", async () => {
+  await using edge = await openEndpoint();
+  const post = (key, body) =>
+    edge.post("/v1/tables/x/rows?create=true", body, {
+      "Idempotency-Key": key,
+    });
+  const count = async () =>
+    (await edge.db.query("SELECT count(*) FROM x")).rows[0][0];
+  await assertProblem(post("k", "a,b\n1"), 400, "invalid_input");
+  for (const [key, rows] of [["k", 1], ["l", 2]]) {
+    const twins = await Promise.all(
+      [1, 2, 3, 4].map(async () => await (await post(key, "a\n1")).json()),
+    );
+    assert.equal(twins[0].created, rows === 1);
+    for (const twin of twins) assert.deepEqual(twin, twins[0]);
+    assert.equal(await count(), rows);
+  }
+  await assertProblem(
+    post("k", "a\n2"),
+    422,
+    "invalid_argument",
+    /another body/,
+  );
+
+  const { now } = Date;
+  Date.now = () => now() + 25 * 3600_000;
+  try {
+    assert.equal((await post("k", "a\n2")).status, 200);
+  } finally {
+    Date.now = now;
+  }
+  assert.equal(await count(), 3);
+  assert.equal(
+    (await edge.db.store.kv.range(["edge"], { limit: 9 })).length,
+    2,
+  );
 });

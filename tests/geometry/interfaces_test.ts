@@ -39,7 +39,7 @@ Deno.test("the endpoint takes WKT in CSV, and answers in GeoJSON", async () => {
   const stored = await post("/v1/tables/main.t/rows", csv, {
     "Content-Type": "text/csv",
   });
-  assert.deepEqual(await stored.json(), { inserted: 2 });
+  assert.equal((await stored.json()).inserted, 2);
   assert.equal(render(await db.query("SELECT * FROM t"), "csv"), csv);
   const answer = await post("/v1/query", SQL, {
     Accept: "application/geo+json",

@@ -1,6 +1,8 @@
 // A delimited file: its header, and which of its lines are rows.
+import { familyOf } from "../../types/data_type.ts";
 import { type MsqlError, quoted } from "../../types/error.ts";
 import { limitExceeded, LIMITS } from "../../types/limits.ts";
+import type { Column } from "../../types/result.ts";
 import { BARE, type Block, NULL, type Row, type Splitter } from "./block.ts";
 import { latin1 } from "./chunks.ts";
 import { CsvSplitter, type Dialect } from "./csv_splitter.ts";
@@ -14,6 +16,7 @@ import {
 } from "./dialect.ts";
 import { atLine, invalid } from "./fault.ts";
 import { guessHeader, headerNaming, isUnits, namesOf } from "./header.ts";
+import { nameFinder } from "./names.ts";
 import type { ReadOptions } from "./options.ts";
 
 const TOTAL = /^((grand |sub-?)?totals?|sum|summe|gesamt|totale|totaal):?$/i;
@@ -34,12 +37,13 @@ export class CsvFile implements Splitter {
   #toSkip: number;
   #rows = 0;
 
-  /** `known` holds the columns of the table, if it exists. */
+  /** `columns` are those of the table, if it exists. */
   constructor(
     whole: Head,
     private readonly options: ReadOptions,
-    known: readonly string[] | undefined,
+    columns: readonly Column[] | undefined,
   ) {
+    const known = columns?.map(({ name }) => name);
     const { header: given, dataLine } = options;
     const declared = /^"?sep=([\t -~])"?[,;\t]*[\r\n]/i
       .exec(latin1(whole.bytes.subarray(0, 1024)))?.[1];
@@ -68,8 +72,13 @@ export class CsvFile implements Splitter {
         limitExceeded("too many columns", LIMITS.columns),
       );
     }
-    if (!isRow && !dataLine && below[0] && isUnits(below[0], below.slice(1))) {
-      this.unitsLine = below[0].line;
+    const find = nameFinder(known ?? []), [next, ...rest] = below;
+    const takesText = (field: number): boolean => {
+      const type = columns?.[find(this.names[field] ?? "") ?? -1]?.type;
+      return type !== undefined && ["text", "bytes"].includes(familyOf(type));
+    };
+    if (!isRow && !dataLine && next && isUnits(next, rest, takesText)) {
+      this.unitsLine = next.line;
     }
     this.#firstLine = Math.max(dataLine ?? 0, line.line + (isRow ? 0 : 1));
     this.#toSkip = whole.bytes.length - head.bytes.length + line.from;

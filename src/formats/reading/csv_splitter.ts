@@ -45,7 +45,7 @@ export class CsvSplitter implements Splitter {
       const rows = block.rows.length;
       this.#breaks = 0;
       const end = bytes[at] === comment
-        ? endOfLine(bytes, at)
+        ? endOfField(bytes, at, -1)
         : this.#row(bytes, at, isLast);
       // The line, or its CRLF, may go on in the next chunk.
       if (!isLast && end + 1 >= bytes.length) {
@@ -79,11 +79,7 @@ export class CsvSplitter implements Splitter {
           closing = -1;
         }
       } else if (!dialect.keepSpaces) start = at;
-      for (; at < length; at++) {
-        const byte = bytes[at]!;
-        if (byte === separator) break;
-        if (byte <= CR && (byte === LF || byte === CR)) break;
-      }
+      at = endOfField(bytes, at, separator);
       let end = at;
       if (closing >= 0 || !dialect.keepSpaces) {
         while (end > start && bytes[end - 1] === SPACE) end--;
@@ -122,7 +118,11 @@ export class CsvSplitter implements Splitter {
   }
 }
 
-function endOfLine(bytes: Uint8Array, at: number): number {
-  while (at < bytes.length && bytes[at] !== LF && bytes[at] !== CR) at++;
+function endOfField(bytes: Uint8Array, at: number, separator: number): number {
+  for (const { length } = bytes; at < length; at++) {
+    const byte = bytes[at]!;
+    if (byte === separator) break;
+    if (byte <= CR && (byte === LF || byte === CR)) break;
+  }
   return at;
 }

@@ -67,8 +67,9 @@ export class Evidence {
         this.#forms |= bit;
         this.#look({ file, line: row.line, text }, kind);
       } else if (form >= WHOLE) {
-        least = Math.min(least, values[i]!);
-        greatest = Math.max(greatest, values[i]!);
+        const value = values[i]!;
+        if (value < least) least = value;
+        if (value > greatest) greatest = value;
       }
     }
     if (least < this.least) this.least = least;

@@ -1,5 +1,6 @@
 // One file of any format, as blocks of rows.
 import { MsqlError } from "../../types/error.ts";
+import type { Column } from "../../types/result.ts";
 import type { Block } from "./block.ts";
 import { joined, latin1 } from "./chunks.ts";
 import { CsvFile } from "./csv_file.ts";
@@ -51,7 +52,7 @@ export class FileReader {
 
   /** At least one block. Each is valid until the next is asked for. */
   async *blocks(
-    known: readonly string[] | undefined,
+    known: readonly Column[] | undefined,
     onRead: (bytes: number) => void,
   ): AsyncGenerator<Block> {
     const chunks = this.#decoding.read(onRead);
@@ -94,11 +95,11 @@ export class FileReader {
   #open(
     bytes: Uint8Array,
     isAll: boolean,
-    known: readonly string[] | undefined,
+    known: readonly Column[] | undefined,
   ): CsvFile | JsonSplitter {
     const start = latin1(bytes.subarray(0, CHUNK_BYTES)).trimStart();
     const ending = /\.(csv|tsv|json|ndjson|jsonl)(\.gz)?$/i
-      .exec(this.source.name ?? "")?.[1]!.toLowerCase();
+      .exec(this.source.name ?? "")?.[1]?.toLowerCase();
     // A name may lie, but a header such as `[time],[speed]` is no JSON.
     const format = this.options.format ??
       (/^(\{\s*["}]|\[\s*[{\]])/.test(start) ? "json" : undefined) ?? ending ??

@@ -68,7 +68,10 @@ export function guessHeader(
   const afterDetails = span > 2
     ? undefined
     : candidates.find((line) =>
-      followsGap(line) && topsValues(line) && !isUnits(line, below(line))
+      followsGap(line) && topsValues(line) && !isUnits(line, below(line)) &&
+      // Rows that go on as before the gap were no details.
+      `${typedFields(plain.slice(1, plain.indexOf(line)))}` !==
+        `${typedFields(below(line))}`
     );
   const named = afterDetails ??
     candidates.find((line) => isDistinct(line) && !isUnits(line, below(line)));
@@ -132,13 +135,19 @@ function isSeries(cells: readonly string[]): boolean {
 }
 
 /** A line of units, such as `km/h` and `[°C]`, over columns of numbers. */
-export function isUnits(line: Line, below: readonly Line[]): boolean {
+export function isUnits(
+  line: Line,
+  below: readonly Line[],
+  takesText: (field: number) => boolean = () => false,
+): boolean {
   if (line.cells.some(isTyped)) return false;
   const words = line.cells.filter((cell) => !isNull(cell));
   if (words.filter((cell) => UNIT.test(cell)).length * 2 <= words.length) {
     return false;
   }
-  return typedFields(below).some((i) => isWord(line.cells[i] ?? ""));
+  return typedFields(below).some((i) =>
+    !takesText(i) && isWord(line.cells[i] ?? "")
+  );
 }
 
 /** A header's names, without the `#` of one that is written as a comment. */

@@ -1,4 +1,4 @@
-import { MsqlError, quoted } from "../../types/error.ts";
+import { type MsqlError, quoted } from "../../types/error.ts";
 import { limitExceeded, LIMITS } from "../../types/limits.ts";
 import { closingQuote, endOfJsonValue } from "../json_scanner.ts";
 import { parseJson } from "../parse_json.ts";
@@ -18,6 +18,8 @@ import { atLine, invalid } from "./fault.ts";
 import { tidyName } from "./names.ts";
 
 const LINE_END = /[\r\n]|$/g;
+/** Python writes these, though JSON has no such words. */
+const NOT_FINITE = /("[^"\\]*(?:\\.[^"\\]*)*"?)|(?<=: ?)(?:NaN|-?Infinity)\b/g;
 const MOST_SPELLINGS = 16 * LIMITS.columns;
 
 /** What may come next. */
@@ -107,7 +109,12 @@ export class JsonSplitter implements Splitter {
       JSON.parse(this.#text.slice(from, to));
     } catch {
       try {
-        parseJson(this.#decoded(from, to));
+        parseJson(
+          this.#decoded(from, to).replace(
+            NOT_FINITE,
+            (all, text) => text ? all : "0",
+          ),
+        );
       } catch (error) {
         return error as MsqlError;
       }

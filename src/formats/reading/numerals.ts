@@ -13,6 +13,8 @@ const GROUPED: Record<DecimalMark, RegExp> = {
 /** The number as SQL would write it, if the text is one under this decimal mark. */
 export function numeralOf(text: string, mark: DecimalMark): string | undefined {
   if (/[^ -~]/.test(text)) text = text.normalize("NFKC").replace(/^[−–]/, "-");
+  // As accountants write a negative amount. `(4)` and `4-` may be anything.
+  text = text.replace(/^\((\d+[.,].*\d)\)$|^(\d+[.,].*\d)-$/, "-$1$2");
   if (GROUPED[mark].test(text)) {
     return text.replace(mark === "." ? /[, '’]/g : /[. '’]/g, "")
       .replace(",", ".");

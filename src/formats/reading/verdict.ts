@@ -124,7 +124,10 @@ function guess(
       `since line ${line} has ${quoted(text)}; --type sets it`,
     );
   }
-  if (!mark || !(met & NUMBER)) return { type: "str" };
+  if (!(met & NUMBER)) return { type: "str" };
+  if (!mark) {
+    return noted("str", "though it looks like numbers; --type sets it");
+  }
   const isWhole = !(evidence.fractional & mark) &&
     least >= -(2n ** 63n) && greatest < 2n ** (least < 0 ? 63n : 64n);
   if (!isWhole && inexact) {

@@ -4,6 +4,7 @@ import { labelOf } from "../../storage/definition.ts";
 import type { Table } from "../../storage/schema.ts";
 import { Overtaken, type Transaction } from "../../storage/transaction.ts";
 import { MsqlError } from "../../types/error.ts";
+import type { Batch } from "../../types/vector.ts";
 import type { Session } from "../session.ts";
 import { untilCommitted } from "./attempts.ts";
 import { ConflictWriter, type Resolution } from "./conflict_writer.ts";
@@ -69,6 +70,11 @@ export class RecordWriter {
   /** The error for a key that another commit took first, if one did. */
   get clash(): MsqlError | undefined {
     return this.sink instanceof TableWriter ? this.sink.clash : undefined;
+  }
+
+  /** For rows that are in columns already, with their defaults filled in. */
+  add(rows: Batch): Promise<void> {
+    return this.sink.add(rows);
   }
 
   async flush(): Promise<void> {

@@ -20,7 +20,7 @@ export class RowBuilder {
 
   constructor(
     private readonly table: TableDefinition,
-    private readonly defaults: readonly (Default | undefined)[],
+    readonly defaults: readonly (Default | undefined)[],
     private readonly options: { ignoreUnknown?: boolean } = {},
   ) {
     const { columns } = table;

@@ -1,0 +1,75 @@
+// The files that a request carries.
+import type { HonoRequest } from "hono";
+import { type Source, sourceOfBytes } from "../src/formats/reading/source.ts";
+import { quoted } from "../src/types/error.ts";
+import { mediaTypeOf, readBytes, unzipped } from "./body.ts";
+import { Problem } from "./problem.ts";
+
+const FORM = "multipart/form-data";
+const MOST_FILES = 1000;
+
+const FORMATS = new Map([
+  ["text/csv", "csv"],
+  ["text/tab-separated-values", "tsv"],
+  ["application/json", "json"],
+  ["application/x-ndjson", "ndjson"],
+  ["application/ndjson", "ndjson"],
+  ["application/jsonl", "ndjson"],
+  // What clients send when they were not told a type: the content decides.
+  ["", undefined],
+  ["text/plain", undefined],
+  ["application/gzip", undefined],
+  ["application/octet-stream", undefined],
+  ["application/vnd.ms-excel", undefined],
+  ["application/x-www-form-urlencoded", undefined],
+  [FORM, undefined],
+]);
+
+/** What the `Content-Type` says, as flags. */
+export function flagsInType(request: HonoRequest): [string, string][] {
+  const type = mediaTypeOf(request);
+  if (!FORMATS.has(type)) {
+    throw new Problem(
+      415,
+      "unsupported_media_type",
+      `cannot read rows from ${quoted(type)}`,
+      { hint: "send text/csv, application/json or application/x-ndjson" },
+    );
+  }
+  const charset = /;\s*charset="?([\w-]+)/i.exec(
+    request.header("Content-Type") ?? "",
+  );
+  return Object.entries({ format: FORMATS.get(type), encoding: charset?.[1] })
+    .filter((flag): flag is [string, string] => flag[1] !== undefined);
+}
+
+/** The body, or each file of a form. `maxBytes` holds for all of them, unzipped. */
+export async function uploadsOf(
+  request: HonoRequest,
+  maxBytes: number,
+): Promise<Source[]> {
+  const body = await readBytes(request, maxBytes);
+  if (mediaTypeOf(request) !== FORM) return [sourceOfBytes(body)];
+  const headers = { "Content-Type": request.header("Content-Type")! };
+  const form = await new Response(body as BodyInit, { headers }).formData()
+    .catch(() => new FormData());
+  const files = [...form.values()].filter((part) => part instanceof File);
+  if (
+    !files.length || files.length > MOST_FILES ||
+    files.length < [...form].length
+  ) {
+    const reason =
+      `the form must hold 1 to ${MOST_FILES} files, and nothing else`;
+    throw new Problem(400, "invalid_input", reason, {
+      hint: "options go in the query string",
+    });
+  }
+  const sources: Source[] = [];
+  for (const file of files) {
+    const room = sources.reduce((left, { size }) => left - size, maxBytes);
+    sources.push(
+      sourceOfBytes(await unzipped(await file.bytes(), room), file.name),
+    );
+  }
+  return sources;
+}
