@@ -138,3 +138,36 @@ Deno.test("rows are the same wherever a chunk ends", async () => {
     { seed: 3, numRuns: 200 },
   );
 });
+
+Deno.test("a date from its bytes is the date from its text", async () => {
+  const part = (max) =>
+    fc.tuple(fc.nat(max), fc.constantFrom(1, 2)).map(([n, size]) =>
+      `${n}`.padStart(size, "0")
+    );
+  const date = fc.tuple(
+    part(32),
+    part(32),
+    fc.constantFrom("/", "."),
+    fc.array(part(61), { maxLength: 3 }),
+  )
+    .map(([a, b, mark, clock]) =>
+      `${[a, b, 2024].join(mark)} ${clock.join(":")}`.trim()
+    );
+  const dates = await fc.sample(date, { seed: 4, numRuns: 3000 });
+  for (const dateOrder of ["dmy", "mdy"]) {
+    const options = {
+      into: "t ts",
+      dateOrder,
+      timezone: "Europe/Zagreb",
+      skipErrors: true,
+    };
+    // A word for NULL with a digit in it sends every cell by its text.
+    const [fast, slow] = await Promise.all(
+      [["x"], ["-1"]].map((words) =>
+        imported(`t\n${dates.join("\n")}`, { ...options, null: words })
+      ),
+    );
+    assert.ok(fast.inserted > 300);
+    assert.deepEqual(fast.rows, slow.rows);
+  }
+});

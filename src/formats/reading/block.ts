@@ -10,6 +10,7 @@ export const LITERAL = 5, NESTED = 6;
 
 const MOST_ROWS = 8192;
 const MOST_CELLS = 2 ** 18;
+const FEW_SLICES = 64;
 
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -23,16 +24,17 @@ export interface Splitter {
   split(bytes: Uint8Array, isLast: boolean): number;
 }
 
-export interface Row {
-  readonly line: number;
-  /** Its place in a JSON array, where one line can hold many. */
-  readonly number?: number;
+/** Blocks use their rows again, which spares the collector a million objects. */
+export class Row {
+  line = 0;
+  /** Its place in a JSON array, where one line can hold many; otherwise 0. */
+  number = 0;
   /** Where its bytes lie. */
-  readonly from: number;
-  readonly to: number;
+  from = 0;
+  to = 0;
   /** Where its cells lie. */
-  readonly first: number;
-  readonly count: number;
+  first = 0;
+  count = 0;
   fault: MsqlError | undefined;
 }
 
@@ -44,7 +46,9 @@ export class Block {
   ends = new Int32Array(16);
   kinds = new Uint8Array(16);
   /** All the rows as text if they are ASCII, since slicing beats decoding. */
-  #ascii: string | null | undefined;
+  #ascii: string | null = null;
+  #slices = 0;
+  readonly #spare: Row[] = [];
 
   constructor(private readonly unescape: (text: string) => string) {}
 
@@ -56,7 +60,20 @@ export class Block {
     this.bytes = bytes;
     this.rows = [];
     this.cells = 0;
-    this.#ascii = undefined;
+    this.#ascii = null;
+    this.#slices = 0;
+  }
+
+  /** Makes a row of the cells from `first` on. */
+  addRow(line: number, from: number, to: number, first: number): Row {
+    const row = this.#spare[this.rows.length] ??= new Row();
+    row.line = line;
+    row.from = from;
+    row.to = to;
+    row.first = first;
+    row.count = this.cells - first;
+    this.rows.push(row);
+    return row;
   }
 
   push(kind: number, start: number, end: number): void {
@@ -83,7 +100,7 @@ export class Block {
   }
 
   slice(from: number, to: number): string {
-    if (this.#ascii === undefined) {
+    if (++this.#slices === FEW_SLICES) {
       const used = this.bytes.subarray(0, this.rows.at(-1)?.to ?? 0);
       this.#ascii = isAscii(used) ? latin1(used) : null;
     }

@@ -1,5 +1,6 @@
 // One field of a block, as a vector of its column's type.
 import { UTC } from "../../functions/time/zone.ts";
+import { dateOf, dayNumberOf } from "../../types/calendar.ts";
 import { familyOf, type IntegerType, layoutOf } from "../../types/data_type.ts";
 import { MsqlError } from "../../types/error.ts";
 import { boundsOf } from "../../types/int64.ts";
@@ -8,7 +9,9 @@ import type { Vector } from "../../types/vector.ts";
 import { ABSENT, BARE, type Block, NULL, type Row } from "./block.ts";
 import { type CellReader, cellReader, type Context } from "./cell_reader.ts";
 import { PER_SECOND, unitBySize } from "./dates.ts";
-import * as form from "./scan.ts";
+import * as form from "./forms.ts";
+import { hasNumericNull } from "./numerals.ts";
+import { Scan } from "./scan.ts";
 import type { Reading } from "./verdict.ts";
 
 /** What the table asks of a column. */
@@ -37,9 +40,9 @@ export class ColumnReader {
     private readonly rules: Rules,
   ) {
     this.#read = cellReader(reading, context);
-    const hasOddNulls = context.options.null?.some((word) => /\d/.test(word));
-    this.#direct = (hasOddNulls ? [] : directForms(reading))
-      .reduce((bits, one) => bits | 1 << one, 0);
+    this.#direct =
+      (hasNumericNull(context.options) ? [] : form.directForms(reading))
+        .reduce((bits, one) => bits | 1 << one, 0);
     if (familyOf(reading.type) === "integer") {
       const [least, greatest] = boundsOf(reading.type as IntegerType);
       this.#least = Number(least);
@@ -48,18 +51,34 @@ export class ColumnReader {
   }
 
   /** It may take over the values of `scan`. A row that fails is NULL. */
-  read(block: Block, field: number, scan: form.Scan | undefined): Vector {
-    return layoutOf(this.reading.type) === "dictionary"
-      ? this.#dictionary(block, field)
-      : this.#numbers(scan ?? new form.Scan(block, field));
+  read(block: Block, field: number, scan: Scan | undefined): Vector {
+    const layout = layoutOf(this.reading.type), { length } = block.rows;
+    if (layout === "dictionary") {
+      const codes = new Int32Array(length), dictionary: Value[] = [];
+      this.#encode(block, field, codes, dictionary);
+      return { codes, dictionary };
+    }
+    scan ??= new Scan(block, field);
+    const missing = new Uint8Array(length), large: [number, bigint][] = [];
+    this.#convert(scan, missing, large);
+    const { values } = scan, nulls = missing.includes(1) ? missing : null;
+    if (layout === "int32") return { values: new Int32Array(values), nulls };
+    if (large.length === 0) return { values, nulls };
+    const mixed: Int64[] = Array.from(values);
+    for (const [i, value] of large) mixed[i] = value;
+    return { values: mixed, nulls };
   }
 
-  #numbers({ block, field, forms, values }: form.Scan): Vector {
-    const { type } = this.reading, { length } = values;
+  // The loops end their methods: code after one makes V8 drop it again and again.
+  #convert(
+    { block, field, forms, values }: Scan,
+    nulls: Uint8Array,
+    large: [number, bigint][],
+  ): void {
+    const { type } = this.reading;
     const direct = this.#direct, least = this.#least, greatest = this.#greatest;
     const isTime = familyOf(type) === "instant", isSingle = type === "f32";
-    let nulls: Uint8Array | null = null, large: [number, bigint][] | undefined;
-    for (let i = 0; i < length; i++) {
+    for (let i = 0; i < values.length; i++) {
       if (direct >> forms[i]! & 1) {
         const value = isTime ? this.#time(forms[i]!, values[i]!) : values[i]!;
         if (value >= least && value <= greatest) {
@@ -69,16 +88,9 @@ export class ColumnReader {
       }
       const value = this.#valueAt(block, block.rows[i]!, field);
       values[i] = Number(value);
-      if (value === null) (nulls ??= new Uint8Array(length))[i] = 1;
-      else if (typeof value === "bigint") (large ??= []).push([i, value]);
+      if (value === null) nulls[i] = 1;
+      else if (typeof value === "bigint") large.push([i, value]);
     }
-    if (layoutOf(type) === "int32") {
-      return { values: new Int32Array(values), nulls };
-    }
-    if (!large) return { values, nulls };
-    const mixed: Int64[] = Array.from(values);
-    for (const [i, value] of large) mixed[i] = value;
-    return { values: mixed, nulls };
   }
 
   /** NaN leaves the cell to be read by its text. */
@@ -89,7 +101,12 @@ export class ColumnReader {
       if (!unit || unit === "excel" || unit === "ns") return NaN;
       value *= 1e6 / PER_SECOND[unit];
       if (!Number.isSafeInteger(value)) return NaN;
-    } else if (shape === form.WALL_TIME && zone !== UTC) {
+    } else if (shape === form.EITHER_ORDER && this.reading.order === "mdy") {
+      const days = Math.floor(value / 86_400e6),
+        { year, month, day } = dateOf(days);
+      value += (dayNumberOf(year, day, month) - days) * 86_400e6;
+    }
+    if (shape !== form.WHOLE && shape !== form.INSTANT && zone !== UTC) {
       const wall = Math.floor(value / 1e6);
       value += (zone.secondOf(wall) - wall) * 1e6;
     }
@@ -97,9 +114,13 @@ export class ColumnReader {
   }
 
   /** Equal cells are found by their bytes, and read once. */
-  #dictionary(block: Block, field: number): Vector {
+  #encode(
+    block: Block,
+    field: number,
+    codes: Int32Array,
+    dictionary: Value[],
+  ): void {
     const { rows, bytes, starts, ends, kinds } = block;
-    const codes = new Int32Array(rows.length), dictionary: Value[] = [];
     // One try for each cell: a clash only repeats an entry.
     const mask = (4 << 31 - Math.clz32(rows.length)) - 1;
     const slots = new Int32Array(mask + 1).fill(-1);
@@ -142,7 +163,6 @@ export class ColumnReader {
         value.length <= 4 && NULL_WORD.test(value);
       if (isWord) this.keptWord ??= value;
     }
-    return { codes, dictionary };
   }
 
   #valueAt(block: Block, row: Row, field: number): Value {
@@ -162,22 +182,5 @@ export class ColumnReader {
       onFault(row, field, error);
       return null;
     }
-  }
-}
-
-function directForms({ type, decimal }: Reading): number[] {
-  switch (familyOf(type)) {
-    case "bool":
-      return [form.TRUTH];
-    case "integer":
-      return [form.WHOLE];
-    case "float":
-      return decimal === "."
-        ? [form.WHOLE, form.POINT, form.POINT_OR_GROUP]
-        : [form.WHOLE, form.COMMA, form.COMMA_OR_GROUP];
-    case "instant":
-      return [form.WHOLE, form.WALL_TIME, form.INSTANT];
-    default:
-      return [];
   }
 }

@@ -131,7 +131,7 @@ export class CsvFile implements Splitter {
       row.fault ??= invalid(
         `expected ${width} ${
           width > 1 ? "fields" : "field"
-        }, found ${row.count}`,
+        }, found ${row.count} in ${quoted(block.slice(row.from, row.to))}`,
         this.#rows === 0 &&
           row === block.rows.find((r) => r.line >= this.#firstLine)
           ? "if the file was misread, give --separator or --header"

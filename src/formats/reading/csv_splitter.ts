@@ -94,8 +94,7 @@ export class CsvSplitter implements Splitter {
       }
       if (at === length || bytes[at] !== separator) break;
     }
-    const count = block.cells - first;
-    block.rows.push({ line: this.line, from, to: at, first, count, fault });
+    block.addRow(this.line, from, at, first).fault = fault;
     return at;
   }
 

@@ -19,6 +19,9 @@ const DAY_FIRST =
   /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)$/;
 const MONTH_FIRST = /^([a-z]{3,9})\.?[- ](\d\d?)(?:st|nd|rd|th)?,?[- ](\d{4})$/;
 
+/** 24-03-25 may have its year first, so no other value can settle its order. */
+export const SHORT_DASHED = /^\d\d-\d\d-\d\d(?!\d)/;
+
 type Day = readonly [year: number, month: number, day: number];
 
 export interface Moment {

@@ -1,9 +1,10 @@
 // What a column's cells allow it to be. Each cell can only rule readings out.
 import { BARE, LITERAL, NESTED } from "./block.ts";
-import { momentOf } from "./dates.ts";
-import { NOT_FINITE, nullTest, numeralOf } from "./numerals.ts";
+import { momentOf, SHORT_DASHED } from "./dates.ts";
+import { EMPTY, OTHER, traitOf } from "./forms.ts";
+import { hasNumericNull, NOT_FINITE, nullTest, numeralOf } from "./numerals.ts";
 import type { ReadOptions } from "./options.ts";
-import { EMPTY, OTHER, type Scan, WHOLE } from "./scan.ts";
+import type { Scan } from "./scan.ts";
 
 export const BY_POINT = 1, BY_COMMA = 2, DAY_FIRST = 4, MONTH_FIRST = 8;
 export const BOOL = 16;
@@ -16,8 +17,8 @@ export interface Example {
   readonly text: string;
 }
 
-/** Such as `007` and `+4930123456`, which a number would not give back. */
-const CODE = /^([+-]?0\d|\+\d{7,}$)/;
+/** `007`, a phone number or an IP address, which a number would not give back. */
+const CODE = /^([+-]?0\d|\+\d{7,}$|[12]?\d?\d(\.[12]\d\d){3}$)/;
 
 export class Evidence {
   /** The readings that every value allows. */
@@ -39,8 +40,8 @@ export class Evidence {
   twoTimes: Example | undefined;
   /** The first value that is no number, time or truth value, or not like the rest. */
   misfit: Example | undefined;
-  /** A bit for each form and quoting that has been looked at closely. */
-  #forms = 0;
+  /** The traits that need no second look, since one cell speaks for all. */
+  #traits = 0;
   readonly #isNull: (text: string) => boolean;
 
   /** In a column that `isTyped`, a misfit is a bad row and rules nothing out. */
@@ -52,28 +53,23 @@ export class Evidence {
   }
 
   observe(scan: Scan, file: string | undefined): void {
-    const { block, field, forms, values } = scan, { rows, kinds } = block;
-    // A word for NULL may look like a number.
-    const hasOddNulls = this.options.null?.some((word) => /\d/.test(word));
-    let least = Infinity, greatest = -Infinity;
-    for (let i = 0; i < rows.length && this.possible !== 0; i++) {
-      const form = forms[i]!, row = rows[i]!;
-      if (form === EMPTY || row.fault) continue;
-      const kind = kinds[row.first + field]!;
-      const bit = 1 << 2 * form + (kind === BARE || kind === LITERAL ? 0 : 1);
-      if (form === OTHER || (this.#forms & bit) === 0 || hasOddNulls) {
-        const text = block.textAt(row, field).trim();
-        if (this.#isNull(text)) continue;
-        this.#forms |= bit;
-        this.#look({ file, line: row.line, text }, kind);
-      } else if (form >= WHOLE) {
-        const value = values[i]!;
-        if (value < least) least = value;
-        if (value > greatest) greatest = value;
-      }
+    const { block, field, forms } = scan, { rows } = block;
+    const isUniform = !hasNumericNull(this.options);
+    let unseen = scan.traits & ~this.#traits;
+    for (let i = 0; i < rows.length && unseen && this.possible; i++) {
+      const form = forms[i]!, row = rows[i]!, kind = block.kindAt(row, field);
+      const trait = traitOf(form, kind);
+      if (form === EMPTY || (unseen & trait) === 0) continue;
+      const text = block.textAt(row, field).trim();
+      if (this.#isNull(text)) continue;
+      this.#look({ file, line: row.line, text }, kind);
+      if (form === OTHER || !isUniform) continue;
+      this.#traits |= trait;
+      unseen &= ~trait;
     }
-    if (least < this.least) this.least = least;
-    if (greatest > this.greatest) this.greatest = greatest;
+    if (!isUniform) return;
+    if (scan.least < this.least) this.least = scan.least;
+    if (scan.greatest > this.greatest) this.greatest = scan.greatest;
   }
 
   #look(cell: Example, kind: number): void {
@@ -135,8 +131,7 @@ export class Evidence {
     let readings = (byDay ? DAY_FIRST : 0) | (byMonth ? MONTH_FIRST : 0);
     if (readings === 0) return 0;
     if (byDay && !dateOrder && /^\d\d?\./.test(text)) readings = DAY_FIRST;
-    // 24-03-25 may have its year first, so no other value can settle it.
-    if (!dateOrder && /^\d\d-\d\d-\d\d(?!\d)/.test(text)) {
+    if (!dateOrder && SHORT_DASHED.test(text)) {
       this.twoTimes ??= cell;
       readings = TIME;
     } else if (readings === TIME && byDay!.micros !== byMonth!.micros) {

@@ -95,9 +95,9 @@ export class JsonSplitter implements Splitter {
     if (to === text.length && !isLast) return from;
     fault ??= this.#faultOf(from, to) ?? this.#addCells(from);
     if (fault) block.cells = first;
-    const count = block.cells - first;
-    const number = isItem ? ++this.#items : undefined;
-    block.rows.push({ line, number, from, to, first, count, fault });
+    const row = block.addRow(line, from, to, first);
+    row.number = isItem ? ++this.#items : 0;
+    row.fault = fault;
     if (!this.byLine) this.line += countLineEnds(text, from, to);
     if (isItem) this.#state = "comma";
     return to;

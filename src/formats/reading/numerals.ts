@@ -1,4 +1,4 @@
-import type { DecimalMark } from "./options.ts";
+import type { DecimalMark, ReadOptions } from "./options.ts";
 
 const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 export const NOT_FINITE = /^[+-]?(nan|inf|infinity)$/i;
@@ -33,4 +33,9 @@ export function nullTest(words?: readonly string[]): (text: string) => boolean {
   return words
     ? (text) => text === "" || words.includes(text)
     : (text) => USUAL_NULLS.test(text);
+}
+
+/** Such as `-999`, which only its text tells from a value. */
+export function hasNumericNull(options: ReadOptions): boolean {
+  return options.null?.some((word) => /\d/.test(word)) ?? false;
 }

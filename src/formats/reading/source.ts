@@ -35,12 +35,18 @@ export async function* chunksOf(
   file: FileHandle,
   size: number,
 ): AsyncGenerator<Uint8Array> {
-  for (let at = 0; at < size;) {
+  const readAt = async (at: number): Promise<Uint8Array> => {
     const chunk = new Uint8Array(Math.min(CHUNK_BYTES, size - at));
     const { bytesRead } = await file.read(chunk, 0, chunk.length, at);
     if (bytesRead === 0) throw new Error("it shrank while it was read");
-    at += bytesRead;
-    yield chunk.subarray(0, bytesRead);
+    return chunk.subarray(0, bytesRead);
+  };
+  // The next chunk is read while this one is used.
+  for (let at = 0, next = size > 0 && readAt(0); next;) {
+    const chunk: Uint8Array = await next;
+    next = (at += chunk.length) < size && readAt(at);
+    if (next) next.catch(() => {});
+    yield chunk;
   }
 }
 

@@ -1,7 +1,7 @@
 // From the evidence to one way of reading each column.
 import { type DataType, familyOf } from "../../types/data_type.ts";
 import { type MsqlError, quoted } from "../../types/error.ts";
-import { PER_SECOND, unitBySize } from "./dates.ts";
+import { PER_SECOND, SHORT_DASHED, unitBySize } from "./dates.ts";
 import {
   BOOL,
   BY_COMMA,
@@ -41,6 +41,9 @@ export interface Setting {
 
 const TIME_NAME =
   /(^|[ _-])(t|ts|time|timestamp|date|datetime|day|epoch|unix|unixtime|at)([ _-](s|ms|us|ns|utc))?$/i;
+/** An amount with its currency or unit, or objects nested in JSON. */
+const NOT_PROSE =
+  /^[-$€£]* ?\d[\d.,]*\s?[^\d\s.,]{1,5}$|^[$€£] ?\d|^\[?\s*\{\s*"/;
 const YEAR_2000 = 946_684_800, YEAR_2100 = 4_102_444_800;
 
 export function decide(
@@ -69,7 +72,7 @@ export function decide(
       const isUsual = !hasSemicolons && twoNumbers.text.includes(".");
       mark = marks === NUMBER && isUsual ? BY_POINT : marks;
     }
-    if (first === TIME && twoTimes && !/^\d\d-/.test(twoTimes.text)) {
+    if (first === TIME && twoTimes && !SHORT_DASHED.test(twoTimes.text)) {
       first = orders;
     }
     const decimal = options.decimal ?? (mark === BY_COMMA ? "," : ".");
@@ -117,7 +120,7 @@ function guess(
   if (!evidence.hasValue) return { type: "str" };
   if (possible & BOOL) return { type: "bool" };
   if (possible & TIME) return { type: "ts" };
-  if (misfit && (met || /^\W?\d[\d.,]*\W*[ -]\S{0,5}$/.test(misfit.text))) {
+  if (misfit && (met || NOT_PROSE.test(misfit.text.slice(0, 40)))) {
     const { line, text } = misfit;
     return noted(
       "str",

@@ -8,12 +8,14 @@ import type { Scan } from "../../formats/reading/scan.ts";
 import type { Reading } from "../../formats/reading/verdict.ts";
 import { inColumn, missingValue } from "../../planner/binder/assignment.ts";
 import { type MsqlError, quoted } from "../../types/error.ts";
+import type { Batch } from "../../types/vector.ts";
 import type { RecordWriter } from "../writing/record_writer.ts";
 import type { Reject } from "./report.ts";
 import type { Fields } from "./survey.ts";
 
 /** Past any row's last field, so the column is absent from every row. */
 const NO_FIELD = 2 ** 29;
+const MOST_WAITING = 8;
 
 export type OnBadRow = (error: MsqlError, reject: Reject) => void;
 
@@ -22,6 +24,7 @@ export class Loader {
   readonly #culprits = new Map<Row, { column: string; field: number }>();
   /** Where rows came from. A taken key comes to light only later. */
   readonly #origins: { first: number; file?: string; lines: Int32Array }[] = [];
+  readonly #writes: Promise<void>[] = [];
   #added = 0;
 
   constructor(
@@ -88,7 +91,19 @@ export class Loader {
       this.#origins.push({ first: this.#added, file, lines });
     }
     this.#added += count;
-    await this.writer.add(count === length ? batch : gather(batch, kept));
+    await this.#write(count === length ? batch : gather(batch, kept));
+  }
+
+  /** Waits for the rows that are on their way, and throws if any failed. */
+  async drain(): Promise<void> {
+    await this.#writes.at(-1);
+  }
+
+  /** Reading goes on while the store is busy. */
+  async #write(batch: Batch): Promise<void> {
+    const write = this.drain().then(() => this.writer.add(batch));
+    write.catch(() => {});
+    if (this.#writes.push(write) > MOST_WAITING) await this.#writes.shift();
   }
 
   /** `place` counts the rows that were added. */

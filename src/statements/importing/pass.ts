@@ -41,6 +41,17 @@ export class Pass {
 
   /** The report, if the writer's transaction now holds all the rows. */
   async run(): Promise<ImportReport | undefined> {
+    try {
+      await this.#read();
+    } finally {
+      await this.loader?.drain();
+    }
+    this.survey.complete();
+    const loader = await this.#currentLoader();
+    return loader && this.#report(loader, await loader.writer.finish());
+  }
+
+  async #read(): Promise<void> {
     const { job: { files, session, onProgress }, survey } = this;
     const total = files.reduce((sum, { source }) => sum + source.size, 0);
     const known = survey.table?.columns;
@@ -58,12 +69,8 @@ export class Pass {
         const share = read / (total || 1);
         onProgress?.({ share, rows: this.#rows, isStoring: this.#isStoring });
         await session.budget.pause();
-        session.budget.check();
       }
     }
-    survey.complete();
-    const loader = await this.#currentLoader();
-    return loader && this.#report(loader, await loader.writer.finish());
   }
 
   async #currentLoader(): Promise<Loader | undefined> {
