@@ -6,6 +6,7 @@ import { isPause, type Outer, type Source, type Work } from "../stream.ts";
 import { boxed, type Cell, readCells } from "./cells.ts";
 import { Code, type Loop, type Slot, STOPPED } from "./code.ts";
 import { js } from "./js.ts";
+import { keepWarm } from "./warm.ts";
 
 /** Compiles the inputs of an operator, whatever they are. */
 export interface Compiler {
@@ -95,6 +96,7 @@ export class Pipeline {
         if (row === STOPPED) return;
       }
     }
+    if (this.#slice === LONGEST_SLICE) keepWarm(loop, budget.usedBytes);
   }
 
   *#pace(steps: Work<number>): Work<number> {
