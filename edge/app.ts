@@ -13,6 +13,7 @@ import { collectorIdRoute, messagesRoute } from "./routes/collector.ts";
 import { fleetQueryRoute, rosterRoute } from "./routes/fleet.ts";
 import { queryRoute } from "./routes/query.ts";
 import { rowsRoute } from "./routes/rows.ts";
+import { tableRoute, tablesRoute } from "./routes/tables.ts";
 
 /** How an app is set up. With no token and no `trustLoopback`, it is shut. */
 export interface AppOptions {
@@ -48,6 +49,9 @@ export function createApp(db: Database, options: AppOptions = {}): Hono {
     limitBody(queryBodyBytes(limits)),
     queryRoute(db, limits),
   );
+  const stored = StoredDatabase.of(db);
+  app.get("/v1/tables", requireRight("query"), tablesRoute(stored));
+  app.get("/v1/tables/:name", requireRight("query"), tableRoute(stored));
   app.post(
     "/v1/tables/:name/rows",
     requireRight("append"),

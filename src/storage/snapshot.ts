@@ -8,6 +8,7 @@ import { type Entry, KV_LIMITS, type KvStore } from "./kv.ts";
 import { damaged } from "./record.ts";
 import { Scan, type ScanRequest, type View } from "./scan.ts";
 import type { Catalog, Table } from "./schema.ts";
+import { storedBytes } from "./stored_bytes.ts";
 
 export type { ColumnBound } from "./bounds.ts";
 export type { ScanRequest, ScanStats } from "./scan.ts";
@@ -27,6 +28,8 @@ export interface TableSnapshot {
   readonly rowCount: number;
   /** Rows are numbered in commit order, and keep their numbers for good. */
   readonly nextRow: number;
+  /** With the deleted and expired rows that are still stored. */
+  storedBytes(): Promise<number>;
   /**
    * Lazy, and synchronous while everything is cached. When it must wait it yields
    * a promise, which the caller awaits before going on. The caller may stop at
@@ -76,6 +79,7 @@ function tableSnapshot(
   return {
     rowCount: Math.max(view.head.rowCount, 0),
     nextRow: view.head.nextRow,
+    storedBytes: () => storedBytes(context, table, view.head),
     scan: (request) => new Scan(context, view, request).batches(),
   };
 }
