@@ -26,6 +26,7 @@ const program = new Command("msql")
     "after",
     examples(
       "msql demo",
+      "msql import --db fleet.db st.position points.csv",
       "msql shell --db fleet.db",
       `msql query --db fleet.db "SELECT count(*) FROM st.position"`,
       "msql query --help",

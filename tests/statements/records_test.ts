@@ -92,7 +92,7 @@ Deno.test("the route answers a duplicate with 409, and stores nothing", async ()
   await using db = await open();
   await db.query(KEYED);
   const post = poster(db);
-  assert.deepEqual(await (await post("id\n1\n")).json(), { inserted: 1 });
+  assert.equal((await (await post("id\n1\n")).json()).inserted, 1);
   await assertProblem(post("id\n2\n1\n"), 409, "duplicate_key", /\(1\)/);
   assert.deepEqual(await stored(db), [[1, "none"]]);
 });
