@@ -22,6 +22,7 @@ const HOW_TO_READ = `
 | \`T\` | Any type, the same in each place |
 | \`any\` | Any type, whatever the others are |
 | \`Erange\`, \`E\` | Any range type, and the type of its ends |
+| \`geometry\`, \`geography\` | Any [spatial type](geometry.md) in the plane, or on the globe |
 
 An argument widens by itself: any integer fits \`i64\`, any number \`f64\`, an
 \`epoch\` fits \`ts\`, and a \`symbol\` fits \`str\`. Names ignore case. A NULL
@@ -31,6 +32,9 @@ ends with its rows, as comments.`;
 /** What holds for a whole family. */
 const INTRODUCTIONS: Readonly<Record<string, string>> = {
   Time: TIME_NOTES,
+  Geometry: `
+A geography measures in metres, and a geometry in its own units. See
+[Geometry](geometry.md).`,
   Aggregates: `
 An aggregate makes one value from a group of rows, and passes over rows in which an
 argument is NULL. It takes \`DISTINCT\` and \`ORDER BY\` within its parentheses, and

@@ -7,7 +7,7 @@ import { runScript } from "../support/sql_script.ts";
 const read = (name) =>
   Deno.readTextFileSync(new URL(`../../${name}`, import.meta.url));
 
-for (const name of ["docs/msql.md", "docs/tables.md"]) {
+for (const name of ["docs/msql.md", "docs/tables.md", "docs/geometry.md"]) {
   Deno.test(`the examples of ${name} run in order`, async () => {
     // Prose becomes blank lines, so that a failure names its line in the page.
     let isSql = false;

@@ -8,48 +8,62 @@ const MOST_BOXES = 12;
 /** More than rounding can move a point, in cells. */
 const MARGIN = 0.01;
 
+const UNSEEN = 0;
+const CROWDED = -1;
+const END = -1;
+
 export class PointGrid {
-  /** Five numbers for each box: its bounds and its item. `null` if too many. */
-  readonly #cells = new Map<number, number[] | null>();
+  /** Where each cell's items start in `#items`. */
+  readonly #cells = new Int32Array((SIDE + 1) ** 2);
+  readonly #items: number[] = [END];
+  readonly #boxes: Float64Array;
   readonly #width: number;
   readonly #height: number;
 
   constructor(private readonly tree: Flatbush) {
+    this.#boxes = new Float64Array(4 * tree.numItems);
     this.#width = (tree.maxX - tree.minX) / SIDE || 1;
     this.#height = (tree.maxY - tree.minY) / SIDE || 1;
   }
 
   /** Like the tree's own `collides`, for a point. */
   collides(x: number, y: number, stops: (item: number) => boolean): boolean {
-    const { tree } = this;
+    const { tree } = this, items = this.#items, boxes = this.#boxes;
     if (x < tree.minX || x > tree.maxX || y < tree.minY || y > tree.maxY) {
       return false;
     }
     const column = (x - tree.minX) / this.#width | 0;
     const row = (y - tree.minY) / this.#height | 0;
-    const key = row * (SIDE + 1) + column;
-    let boxes = this.#cells.get(key);
-    if (boxes === undefined) {
-      this.#cells.set(key, boxes = this.#boxesIn(column, row));
+    const cell = row * (SIDE + 1) + column;
+    if (this.#cells[cell] === UNSEEN) {
+      this.#cells[cell] = this.#list(column, row);
     }
-    if (boxes === null) return tree.collides(x, y, x, y, stops);
-    for (let i = 0; i < boxes.length; i += 5) {
-      const holds = x >= boxes[i]! && y >= boxes[i + 1]! &&
-        x <= boxes[i + 2]! && y <= boxes[i + 3]!;
-      if (holds && stops(boxes[i + 4]! | 0)) return true;
+    const start = this.#cells[cell]!;
+    if (start === CROWDED) return tree.collides(x, y, x, y, stops);
+    for (let i = start; items[i] !== END; i++) {
+      const at = 4 * items[i]!;
+      // One branch, since each of the four would be hard to predict.
+      const holds = +(x >= boxes[at]!) & +(y >= boxes[at + 1]!) &
+        +(x <= boxes[at + 2]!) & +(y <= boxes[at + 3]!);
+      if (holds && stops(items[i]!)) return true;
     }
     return false;
   }
 
-  #boxesIn(column: number, row: number): number[] | null {
-    const { tree } = this, boxes: number[] = [];
+  #list(column: number, row: number): number {
+    const { tree } = this, items = this.#items, start = items.length;
     const isCrowded = tree.collides(
       tree.minX + (column - MARGIN) * this.#width,
       tree.minY + (row - MARGIN) * this.#height,
       tree.minX + (column + 1 + MARGIN) * this.#width,
       tree.minY + (row + 1 + MARGIN) * this.#height,
-      (item, ...bounds) => boxes.push(...bounds, item) > 5 * MOST_BOXES,
+      (item, ...bounds) => {
+        this.#boxes.set(bounds, 4 * item);
+        return items.push(item) - start > MOST_BOXES;
+      },
     );
-    return isCrowded ? null : boxes;
+    if (isCrowded) items.length = start;
+    else items.push(END);
+    return isCrowded ? CROWDED : start;
   }
 }

@@ -6,8 +6,8 @@ import { valueAt, type Vector } from "../../types/vector.ts";
 import type { Work } from "../stream.ts";
 import { PointGrid } from "./point_grid.ts";
 
-/** A box, its place in the tree, and its row. */
-export const INDEX_BYTES_A_ROW = 56;
+/** A box in the tree and in the grid, and its row. */
+export const INDEX_BYTES_A_ROW = 88;
 
 /** So few rows are tested sooner than they are searched. */
 const FEW_ROWS = 4;

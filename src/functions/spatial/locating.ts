@@ -80,7 +80,7 @@ function crossings(path: Path, x: number, y: number): number {
   let count = 0;
   for (let i = 0; i < path.length - 2; i += 2) {
     const ay = path[i + 1]!, by = path[i + 3]!;
-    if (ay > y ? by > y : ay < y && by < y) continue;
+    if ((ay - y) * (by - y) > 0) continue;
     const ax = path[i]!, bx = path[i + 2]!;
     if (ax < x && bx < x) continue;
     const side = orient2d(ax, ay, bx, by, x, y);

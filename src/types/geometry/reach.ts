@@ -10,6 +10,7 @@ const SLACK = 1e-6;
 
 /** A box around all that lies near a geometry. It is set again for each row. */
 export class Reach implements Box {
+  // Fractions, so that V8 makes these fields doubles from the start.
   minX = 0.5;
   minY = 0.5;
   maxX = 0.5;
@@ -33,7 +34,8 @@ export class Reach implements Box {
     if (distance !== 0) this.#widen(distance);
     // A box that comes to the antimeridian or a pole takes in every longitude.
     const { minX, minY, maxX, maxY } = this;
-    if (this.isGeography && Math.max(-minX, maxX, -2 * minY, 2 * maxY) >= 180) {
+    const isInland = minX > -180 && maxX < 180 && minY > -90 && maxY < 90;
+    if (this.isGeography && !isInland) {
       this.minX = -180;
       this.maxX = 180;
     }
