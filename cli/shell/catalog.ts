@@ -1,4 +1,4 @@
-import { Tokens } from "../../src/sql/tokens.ts";
+import { spellPath } from "../../src/sql/spelling.ts";
 import type { Connection } from "../connection.ts";
 
 /** A table's name in parts, with no namespace if that is the default one. */
@@ -23,15 +23,4 @@ export function catalogOf(db: Connection, signal?: AbortSignal): Catalog {
       (await rowsOf(`DESCRIBE TABLE ${spellPath(table)}`))
         .map(([name]) => name!),
   };
-}
-
-export function spellPath(path: TablePath): string {
-  return path.map(spellName).join(".");
-}
-
-/** A name as SQL must have it: in quotes, unless it is a word that is free. */
-export function spellName(name: string): string {
-  const isBare = /^[\p{L}_][\p{L}\p{M}\p{N}_]*$/u.test(name) &&
-    new Tokens(name).seesName();
-  return isBare ? name : `"${name.replaceAll('"', '""')}"`;
 }

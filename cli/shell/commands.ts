@@ -1,13 +1,14 @@
 // The dot commands.
 import { homedir } from "node:os";
 import { escapeUnprintable } from "../../src/formats/literal.ts";
+import { spellPath } from "../../src/sql/spelling.ts";
 import type { OutputFormat } from "../../src/formats/render.ts";
 import { MsqlError, quoted } from "../../src/types/error.ts";
 import { didYouMean } from "../../src/types/suggest.ts";
 import type { Connection } from "../connection.ts";
 import { formatOption } from "../options.ts";
 import { print } from "../output.ts";
-import { catalogOf, spellPath } from "./catalog.ts";
+import { catalogOf } from "./catalog.ts";
 
 /** What a command can do with the shell. */
 export interface Controls {

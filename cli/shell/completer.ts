@@ -1,10 +1,14 @@
 import { FUNCTIONS } from "../../src/functions/registry.ts";
+import {
+  KEYWORDS,
+  STATEMENT_WORDS,
+  VALUE_WORDS,
+} from "../../src/sql/keywords.ts";
 import { readToken, type Token } from "../../src/sql/lexer.ts";
+import { spellName, spellPath } from "../../src/sql/spelling.ts";
 import { TYPES_BY_NAME } from "../../src/types/data_type.ts";
-import { type Catalog, spellName, spellPath } from "./catalog.ts";
-import type { TablePath } from "./catalog.ts";
+import type { Catalog, TablePath } from "./catalog.ts";
 import { COMMAND_NAMES, FORMATS } from "./commands.ts";
-import { KEYWORDS, STATEMENT_WORDS, VALUE_WORDS } from "./keywords.ts";
 
 /** The text that is being completed, and what it may become. */
 export interface Completion {
