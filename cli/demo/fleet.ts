@@ -1,3 +1,4 @@
+import type { Broker } from "../../edge/broker.ts";
 import { startCollector } from "../../edge/collector/collector.ts";
 import { databaseSink } from "../../edge/collector/sink.ts";
 import { type Server, startServer } from "../../edge/server.ts";
@@ -8,6 +9,7 @@ import { parseBrokers } from "../../src/mqtt/link/broker_address.ts";
 import { type Log, logToStderr } from "../../src/platform/log.ts";
 import { storeMap } from "../../src/statements/maps/table.ts";
 import { startBroker } from "./broker.ts";
+import { DEMO_CONSOLE, storeStreets } from "./console.ts";
 import { GatewayProcess } from "./gateway_process.ts";
 import { type Link, openLink } from "./link.ts";
 import { madeUpTown } from "./town/town.ts";
@@ -59,7 +61,9 @@ export class Fleet {
         fleet.collectorTrouble = `${fields?.reason ?? message}`;
       }
     };
-    const edge = parts.use(startEdge(db, options.port));
+    const edge = parts.use(
+      startEdge(db, options.port, { brokers: broker, prefix }),
+    );
     const link = parts.use(await openLink(address));
     const fleet = new Fleet(edge.url, address.label, prefix, link);
     const collector = startCollector(databaseSink(db, log), {
@@ -78,6 +82,7 @@ export class Fleet {
     }
     // Last, so that the gateways start meanwhile.
     await storeMap(StoredDatabase.of(db).store, buildMap(madeUpTown()).bytes);
+    await storeStreets(db);
     return fleet;
   }
 
@@ -104,11 +109,21 @@ export class Fleet {
   }
 }
 
-function startEdge(db: Database, port: number | undefined): Server {
+function startEdge(
+  db: Database,
+  port: number | undefined,
+  broker: Broker,
+): Server {
   const log: Log = (level, ...rest) => {
     if (level !== "info") logToStderr(level, ...rest);
   };
-  const options = { hostname: "127.0.0.1", trustLoopback: true, log };
+  const options = {
+    hostname: "127.0.0.1",
+    trustLoopback: true,
+    broker,
+    console: DEMO_CONSOLE,
+    log,
+  };
   try {
     return startServer(db, { ...options, port: port ?? USUAL_PORT });
   } catch (error) {

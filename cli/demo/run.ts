@@ -2,6 +2,7 @@ import { stopSignal } from "../../edge/stop_signal.ts";
 import { render } from "../../mod.ts";
 import { queryEndpoint } from "../remote_query.ts";
 import { print } from "../output.ts";
+import { openInBrowser } from "./console.ts";
 import { Fleet, type FleetOptions } from "./fleet.ts";
 import {
   countArrived,
@@ -69,6 +70,7 @@ the edge over MQTT 5.
     options.broker ? "" : " (embedded)"
   }, topics ${prefix}/#
   edge      ${edgeUrl}
+  console   ${edgeUrl}/
 
 `);
 }
@@ -103,14 +105,15 @@ async function serveUntilStopped(
 ): Promise<never> {
   using _driving = fleet.drive();
   print(`
-The vehicles drive on, and the edge is serving at ${
+The vehicles drive on. Watch them in the console: ${
     paint("bold", fleet.edgeUrl)
   }
-Ask it from another terminal:
+Or ask the edge from another terminal:
 
   curl ${fleet.edgeUrl}/v1/query -H 'Accept: text/csv' -d '${TO_TRY}'
 
 Press Ctrl-C to stop.
 `);
+  openInBrowser(fleet.edgeUrl);
   while (true) await nextLook(fleet, stop);
 }

@@ -1,0 +1,70 @@
+import { existsSync } from "node:fs";
+import { chromium } from "playwright-core";
+import { assert } from "../support/assert.ts";
+
+const executablePath = ["/usr/bin/chromium", "/usr/bin/chromium-browser"]
+  .find(existsSync);
+
+export const hasChromium = executablePath !== undefined;
+
+/** A Chromium that can reach loopback and nothing else. */
+export function launch() {
+  const args = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+  ];
+  return chromium.launch({ executablePath, args });
+}
+
+/**
+ * Opens the console. Disposal fails if the page logged an error, a breach of
+ * its policy among them, other than a `refused` status of the API.
+ */
+export async function visit(page, url, { refused = [] } = {}) {
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(String(error)));
+  page.on("console", (message) => {
+    const isMeant = message.location().url.includes("/v1/") &&
+      refused.some((status) => message.text().includes(` ${status}`));
+    if (message.type() === "error" && !isMeant) errors.push(message.text());
+  });
+  await page.goto(url);
+  const editor = page.locator(".cm-content");
+  return {
+    editor,
+    press: (name) => page.getByRole("button", { name, exact: true }).click(),
+    tab: (name) => page.getByRole("tab", { name }).click(),
+    sees: (selector, hasText) =>
+      page.locator(selector, { hasText }).first().waitFor(),
+    cells: () => page.locator(".grid [role=cell]").allTextContents(),
+    async run(sql) {
+      await editor.fill(sql);
+      await editor.press("Control+Enter");
+      await page.locator(".results:not([aria-busy])").waitFor();
+    },
+    /** How many of the canvas's pixels have the colour of that series. */
+    inked: (series) => page.evaluate(countPixels, series),
+    async [Symbol.asyncDispose]() {
+      await page.goto("about:blank");
+      page.removeAllListeners();
+      assert.deepEqual(errors, []);
+    },
+  };
+}
+
+function countPixels(series) {
+  const canvas = document.querySelector(".results canvas");
+  const wanted = getComputedStyle(canvas).getPropertyValue(
+    `--series-${series}`,
+  );
+  const { data } = canvas.getContext("2d")
+    .getImageData(0, 0, canvas.width, canvas.height);
+  const rgba = parseInt(`${wanted.slice(1)}ff`, 16);
+  const pixels = new DataView(data.buffer);
+  let count = 0;
+  for (let at = 0; at < data.length; at += 4) {
+    if (pixels.getUint32(at) === rgba) count++;
+  }
+  return count;
+}
