@@ -1,6 +1,8 @@
 // Runs every suite, or one. Usage: deno task bench [SUITE [SIZE]]
 import { benchCollector } from "./collector.ts";
 import { benchGateway } from "./gateway.ts";
+import { benchHttp } from "./http.ts";
+import { benchHttpWaits } from "./http_waits.ts";
 import { benchImport } from "./import.ts";
 import { benchGeofence } from "./geofence.ts";
 import { benchMap } from "./map.ts";
@@ -14,6 +16,8 @@ const SUITES: Record<string, Suite> = {
   storage: benchStorage,
   import: benchImport,
   collector: benchCollector,
+  http: benchHttp,
+  "http-waits": benchHttpWaits,
   gateway: benchGateway,
   geofence: benchGeofence,
   map: benchMap,

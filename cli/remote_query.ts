@@ -21,6 +21,8 @@ const Tail = v.object({ stats: v.object({ rowsWritten: v.number() }) });
 
 const QUERY = { route: "v1/query", lesserToken: "MSQL_READ_TOKEN" } as const;
 
+const LONGEST_PROBLEM = 4096;
+
 /** The database of a running endpoint. */
 export class RemoteConnection implements Connection {
   readonly #url: URL;
@@ -39,10 +41,19 @@ export class RemoteConnection implements Connection {
       const body: unknown = await response.json().catch(() => undefined);
       throw failureOf(response, body, sql);
     }
+    let tail = "";
+    async function* text(): AsyncIterable<string> {
+      const decoder = new TextDecoder();
+      for await (const bytes of response.body!) {
+        const piece = decoder.decode(bytes, { stream: true });
+        tail = tail.slice(-LONGEST_PROBLEM) + piece;
+        yield piece;
+      }
+    }
     try {
-      yield* batchesOf(response.body!.pipeThrough(new TextDecoderStream()));
+      yield* batchesOf(text());
     } catch {
-      throw failureOf(response);
+      throw failureOf(response, problemAtEnd(tail), sql);
     }
   }
 
@@ -73,5 +84,14 @@ async function* batchesOf(text: AsyncIterable<string>): AsyncIterable<Rows> {
       )
     );
     yield { columns, rows };
+  }
+}
+
+/** An answer that fails on its way ends in a line `{"error": problem}`. */
+function problemAtEnd(text: string): unknown {
+  try {
+    return JSON.parse(text.trimEnd().split("\n").at(-1)!).error;
+  } catch {
+    return undefined;
   }
 }

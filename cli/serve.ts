@@ -1,6 +1,9 @@
 import type { Command } from "commander";
 import { isLoopback } from "../src/platform/loopback.ts";
-import { optionsFromEnvironment } from "../edge/settings.ts";
+import {
+  cacheBytesFromEnvironment,
+  optionsFromEnvironment,
+} from "../edge/settings.ts";
 import { aborted, stopSignal } from "../edge/stop_signal.ts";
 import { logToStderr as log } from "../src/platform/log.ts";
 import { addBrokerOptions, type BrokerFlags, brokerOf } from "./broker.ts";
@@ -53,7 +56,8 @@ async function serve(flags: ServeFlags): Promise<void> {
 
   await using running = new AsyncDisposableStack();
   const map = mapFile(flags.map);
-  const db = running.use(await open(dbLocation(flags.db), { map }));
+  const cacheBytes = cacheBytesFromEnvironment();
+  const db = running.use(await open(dbLocation(flags.db), { map, cacheBytes }));
   running.use(startServer(db, {
     ...options,
     broker,

@@ -1,19 +1,29 @@
-import { Hono } from "hono";
+import { type Context, Hono } from "hono";
+import { compress } from "hono/compress";
 import { methodNotAllowed } from "hono/method-not-allowed";
-import { secureHeaders } from "hono/secure-headers";
+import { requestId } from "hono/request-id";
 import { type Database, StoredDatabase } from "../src/database.ts";
 import { type Log, logToStderr } from "../src/platform/log.ts";
 import { quoted } from "../src/types/error.ts";
-import { authenticate, requireRight, type Tokens } from "./auth.ts";
-import { limitBody } from "./body.ts";
+import { BodyPool } from "./body.ts";
 import type { Broker } from "./broker.ts";
-import { DEFAULT_LIMITS, type Limits, queryBodyBytes } from "./limits.ts";
-import { answerWithProblem, Problem } from "./problem.ts";
+import type { ConsoleOptions } from "./console/options.ts";
+import { consoleRoutes } from "./console/routes.ts";
+import { limitRate, Places } from "./guards/admission.ts";
+import { authenticate, requireRight, type Tokens } from "./guards/auth.ts";
+import { allowOrigins } from "./guards/cors.ts";
+import { secureAll, secureData } from "./guards/headers.ts";
+import { QueryPool } from "./guards/query_pool.ts";
+import { type Limits, limitsWith } from "./limits.ts";
+import { PROMETHEUS_TEXT } from "./observe/metrics.ts";
+import { createMetrics, observe } from "./observe/observe.ts";
+import { Problem, reportFailure } from "./problem.ts";
 import { collectorIdRoute, messagesRoute } from "./routes/collector.ts";
 import { fleetQueryRoute, rosterRoute } from "./routes/fleet.ts";
 import { queryRoute } from "./routes/query.ts";
 import { rowsRoute } from "./routes/rows.ts";
 import { tableRoute, tablesRoute } from "./routes/tables.ts";
+import type { Services } from "./services.ts";
 
 /** How an app is set up. With no token and no `trustLoopback`, it is shut. */
 export interface AppOptions {
@@ -28,53 +38,72 @@ export interface AppOptions {
   limits?: Partial<Limits>;
   /** The gateways' broker, for queries across the fleet. */
   broker?: Broker;
-  /** Where the server's own failures are told; stderr by default. */
+  /** The map tiles and example queries of the console. */
+  console?: ConsoleOptions;
+  /** The origins whose pages may call, or `*`. There are none by default. */
+  corsOrigins?: readonly string[];
+  /** Where requests and the server's own failures are told; stderr by default. */
   log?: Log;
+  /** Set to `false` to log only the server's own failures. */
+  logRequests?: boolean;
+  /** Ends every query with 503 `closed`, for a server that is stopping. */
+  signal?: AbortSignal;
 }
 
 /** The HTTP endpoint of `db`. Serve it with `Deno.serve(app.fetch)`. */
 export function createApp(db: Database, options: AppOptions = {}): Hono {
   const { tokens = {}, trustLoopback = false, log = logToStderr } = options;
-  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const { corsOrigins = [], logRequests = true } = options;
+  const limits = limitsWith(options.limits);
+  const services: Services = {
+    db: StoredDatabase.of(db),
+    limits,
+    log,
+    queries: new QueryPool(limits, options.signal),
+    bodies: new BodyPool(limits),
+  };
+  const running = new Places(limits, "concurrentQueries");
+  const uploading = new Places(limits, "concurrentUploads");
+  const metrics = createMetrics(services, running, uploading);
   const app = new Hono();
 
-  app.use(secureHeaders({ strictTransportSecurity: false }));
+  app.use(requestId({ limitLength: 64 }));
+  app.use(observe(metrics, logRequests ? log : undefined));
+  if (corsOrigins.length > 0) app.use(allowOrigins(corsOrigins));
+  app.use(secureAll);
   app.use(methodNotAllowed({ app, onMethodNotAllowed }));
   app.get("/healthz", (c) => c.json({ status: "ok" }));
+  app.route("/", consoleRoutes(options.console, tokens, log));
 
   app.use(authenticate(tokens, trustLoopback));
-  app.post(
-    "/v1/query",
-    requireRight("query"),
-    limitBody(queryBodyBytes(limits)),
-    queryRoute(db, limits),
-  );
-  const stored = StoredDatabase.of(db);
-  app.get("/v1/tables", requireRight("query"), tablesRoute(stored));
-  app.get("/v1/tables/:name", requireRight("query"), tableRoute(stored));
+  app.use(limitRate(limits));
+  app.use(secureData);
+  const read = requireRight("query"), append = requireRight("append");
+  const zip = compress({ contentTypeFilter: () => true });
+
+  app.post("/v1/query", read, running.take, zip, queryRoute(services));
+  app.get("/v1/tables", read, zip, tablesRoute(services.db));
+  app.get("/v1/tables/:name", read, tableRoute(services.db));
   app.post(
     "/v1/tables/:name/rows",
-    requireRight("append"),
-    limitBody(limits.bodyBytes),
-    rowsRoute(StoredDatabase.of(db), limits),
+    append,
+    uploading.take,
+    rowsRoute(services),
+  );
+  app.get("/v1/fleet", read, zip, rosterRoute(services.db));
+  const askFleet = fleetQueryRoute(services, options.broker);
+  app.post("/v1/fleet/query", read, running.take, zip, askFleet);
+  app.get("/v1/collector", append, collectorIdRoute(services));
+  const collect = messagesRoute(services);
+  app.post("/v1/collector/messages", append, uploading.take, collect);
+  app.get(
+    "/metrics",
+    read,
+    (c) => c.body(`${metrics}`, 200, { "Content-Type": PROMETHEUS_TEXT }),
   );
   app.get(
-    "/v1/fleet",
-    requireRight("query"),
-    rosterRoute(StoredDatabase.of(db)),
-  );
-  app.post(
-    "/v1/fleet/query",
-    requireRight("query"),
-    limitBody(queryBodyBytes(limits)),
-    fleetQueryRoute(options.broker, limits),
-  );
-  app.get("/v1/collector", requireRight("append"), collectorIdRoute(db, log));
-  app.post(
-    "/v1/collector/messages",
-    requireRight("append"),
-    limitBody(limits.bodyBytes),
-    messagesRoute(db, limits, log),
+    "/openapi.json",
+    async (c) => c.json((await import("./openapi/document.ts")).DOCUMENT),
   );
 
   app.notFound((c) =>
@@ -82,7 +111,7 @@ export function createApp(db: Database, options: AppOptions = {}): Hono {
       hint: "POST a statement to /v1/query",
     }).toResponse()
   );
-  app.onError(answerWithProblem(log));
+  app.onError((error, c: Context) => reportFailure(c, error, log).toResponse());
   return app;
 }
 

@@ -9,7 +9,6 @@ import type { Transaction } from "../src/storage/transaction.ts";
 import { Problem } from "./problem.ts";
 
 const KEPT_MS = 24 * 3600_000;
-const LONGEST_KEY = 255;
 /** More than one, so that clearing outruns adding. */
 const CLEARED_AT_ONCE = 32;
 
@@ -38,10 +37,6 @@ export class Idempotency {
     options: object,
     sources: readonly Source[],
   ): Promise<Idempotency> {
-    if (key === "" || key.length > LONGEST_KEY) {
-      const reason = `an Idempotency-Key takes 1 to ${LONGEST_KEY} characters`;
-      throw new Problem(400, "invalid_argument", reason);
-    }
     const name = table.toLowerCase().replace(/^main\./, "");
     const id = createHash("sha256").update(JSON.stringify([name, key]));
     const request = createHash("sha256")

@@ -4,6 +4,7 @@ import { logToStderr as log } from "../src/platform/log.ts";
 import { startServer } from "./server.ts";
 import {
   brokerFromEnvironment,
+  cacheBytesFromEnvironment,
   integerSetting,
   optionsFromEnvironment,
   setting,
@@ -20,10 +21,12 @@ try {
     log,
   };
   const db = await open(setting("MSQL_DB") ?? await Deno.openKv(), {
+    cacheBytes: cacheBytesFromEnvironment(),
     map: setting("MSQL_MAP"),
   });
   const server = startServer(db, options);
   aborted(stop).then(async () => {
+    log("info", "stopping");
     await server[Symbol.asyncDispose]();
     await db.close();
     Deno.exit(0);

@@ -9,6 +9,7 @@
  * @module
  */
 export { type AppOptions, createApp } from "./app.ts";
-export type { Tokens } from "./auth.ts";
+export type { Tokens } from "./guards/auth.ts";
 export type { Limits } from "./limits.ts";
 export type { Broker } from "./broker.ts";
+export type { ConsoleOptions, Example } from "./console/options.ts";

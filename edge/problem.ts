@@ -1,7 +1,9 @@
-import type { ErrorHandler } from "hono";
+import type { Context } from "hono";
 import { STATUS_CODES } from "node:http";
 import type { Log } from "../src/platform/log.ts";
 import { type ErrorCode, MsqlError } from "../src/types/error.ts";
+import type { Env } from "./context.ts";
+import { OverLimit, variableOf } from "./limits.ts";
 
 /** The library's codes, and those that only HTTP has. */
 type ProblemCode =
@@ -12,12 +14,15 @@ type ProblemCode =
   | "method_not_allowed"
   | "unsupported_media_type"
   | "not_implemented"
+  | "busy"
   | "internal_error";
 
 interface ProblemDetails {
   hint?: string;
   line?: number;
   column?: number;
+  /** The variable that sets the limit which was passed. */
+  limit?: string;
   headers?: Record<string, string>;
 }
 
@@ -36,6 +41,8 @@ const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
   storage_failure: 503,
 };
 
+const WORTH_A_RETRY: ErrorCode[] = ["conflict", "closed", "storage_failure"];
+
 /** A refusal that goes out as RFC 9457 problem details. */
 export class Problem extends Error {
   constructor(
@@ -49,34 +56,69 @@ export class Problem extends Error {
 
   static from(error: MsqlError, status?: number): Problem {
     const { code, reason, hint, line, column } = error;
-    status ??= STATUS_BY_CODE[code] ?? 400;
-    return new Problem(status, code, reason, { hint, line, column });
+    if (error instanceof OverLimit) {
+      const wait = error.retryAfterSeconds;
+      return new Problem(error.status, wait ? "busy" : code, reason, {
+        hint,
+        limit: variableOf(error.limit),
+        headers: retryAfter(wait),
+      });
+    }
+    return new Problem(status ?? STATUS_BY_CODE[code] ?? 400, code, reason, {
+      hint,
+      line,
+      column,
+      limit: code === "timeout" ? variableOf("queryTimeMs") : undefined,
+      headers: retryAfter(WORTH_A_RETRY.includes(code) ? 1 : undefined),
+    });
+  }
+
+  toJSON(): object {
+    const { status, code, message: detail } = this;
+    const { headers: _, ...facts } = this.details;
+    return { title: STATUS_CODES[status], status, code, detail, ...facts };
   }
 
   toResponse(): Response {
-    const { status, code, message: detail } = this;
-    const { headers, ...facts } = this.details;
-    const title = STATUS_CODES[status];
-    return Response.json({ title, status, code, detail, ...facts }, {
-      status,
-      headers: { ...headers, "Content-Type": "application/problem+json" },
+    const body = new TextEncoder().encode(JSON.stringify(this));
+    return new Response(body, {
+      status: this.status,
+      headers: {
+        ...this.details.headers,
+        "Content-Type": "application/problem+json",
+        "Content-Length": `${body.length}`,
+      },
     });
   }
 }
 
-/** Answers every failure with a problem, and logs those that are ours. */
-export function answerWithProblem(log: Log): ErrorHandler {
-  return (error, c) => {
-    const problem = asProblem(error, c.req.raw);
-    if (problem.status >= 500) {
-      log("error", "request failed", {
-        path: c.req.path,
-        code: problem.code,
-        reason: problem.code === "internal_error" ? error.stack : error.message,
-      });
-    }
-    return problem.toResponse();
-  };
+function retryAfter(seconds?: number): Record<string, string> {
+  return seconds ? { "Retry-After": `${seconds}` } : {};
+}
+
+/** Notes why the request failed, and logs the reason if the fault is ours. */
+export function reportFailure(
+  c: Context<Env>,
+  error: Error,
+  log: Log,
+): Problem {
+  const problem = asProblem(error, c.req.raw);
+  const { status, code, details } = problem;
+  c.set("failure", code);
+  if (status >= 500 && !details.limit) {
+    log("error", "request failed", {
+      id: c.get("requestId"),
+      code,
+      reason: code === "internal_error" ? traceOf(error) : error.message,
+    });
+  }
+  return problem;
+}
+
+/** The stack without the message, which may quote a caller's values. */
+function traceOf({ name, message, stack = "" }: Error): string {
+  const at = stack.indexOf(message);
+  return name + stack.slice(at < 0 ? stack.length : at + message.length);
 }
 
 function asProblem(error: Error, request: Request): Problem {

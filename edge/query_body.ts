@@ -2,6 +2,7 @@
 import * as v from "valibot";
 import { parseJson } from "../src/formats/parse_json.ts";
 import { MsqlError, quoted } from "../src/types/error.ts";
+import { type Body, mediaTypeOf } from "./body.ts";
 
 export const SQL: v.GenericSchema<unknown, string> = v.string(
   '"sql" must be text',
@@ -25,22 +26,22 @@ export function bodyShape<Fields extends v.ObjectEntries>(
   );
 }
 
-export function parseBody<Body>(
-  shape: v.GenericSchema<unknown, Body>,
+export function parseBody<Parsed>(
+  shape: v.GenericSchema<unknown, Parsed>,
   json: unknown,
   hint?: string,
-): Body {
+): Parsed {
   const parsed = v.safeParse(shape, json, { abortEarly: true });
   if (parsed.success) return parsed.output;
   throw new MsqlError("invalid_input", parsed.issues[0].message, { hint });
 }
 
 /** Takes plain SQL too. */
-export function parseQueryBody<Body>(
-  shape: v.GenericSchema<unknown, Body>,
-  text: string,
-  mediaType: string,
-): Body {
+export async function readQuery<Query>(
+  shape: v.GenericSchema<unknown, Query>,
+  body: Body,
+): Promise<Query> {
+  const text = await body.text(), mediaType = mediaTypeOf(body.request);
   // No statement starts with a brace, and `curl -d` labels JSON as a form.
   const isJson = mediaType === "application/json" || /^\s*\{/.test(text);
   const json = isJson ? parseJson(text) : { sql: text };

@@ -2,28 +2,36 @@ import { PREFIX } from "../src/protocol/topics.ts";
 import { MsqlError, quoted } from "../src/types/error.ts";
 import type { AppOptions } from "./app.ts";
 import type { Broker } from "./broker.ts";
-import type { Limits } from "./limits.ts";
+import { DEFAULT_LIMITS, type Limits, variableOf } from "./limits.ts";
 
-const LIMIT_VARIABLES: Record<keyof Limits, string> = {
-  bodyBytes: "MSQL_MAX_BODY_BYTES",
-  queryTimeMs: "MSQL_MAX_QUERY_TIME_MS",
-  queryMemoryBytes: "MSQL_MAX_QUERY_MEMORY_BYTES",
-  resultBytes: "MSQL_MAX_RESULT_BYTES",
-};
+/** Less than the library's default, to leave a small instance room for queries. */
+const CACHE_BYTES = 64 * 2 ** 20;
 
-/** The tokens and limits that the environment sets. */
+/** The options that the environment sets. */
 export function optionsFromEnvironment(): AppOptions {
   const limits: Partial<Limits> = {};
-  for (const [limit, variable] of Object.entries(LIMIT_VARIABLES)) {
-    const value = integerSetting(variable, 1, Number.MAX_SAFE_INTEGER);
-    if (value !== undefined) limits[limit as keyof Limits] = value;
+  for (const limit of Object.keys(DEFAULT_LIMITS) as (keyof Limits)[]) {
+    const value = integerSetting(variableOf(limit), 1, Number.MAX_SAFE_INTEGER);
+    if (value !== undefined) limits[limit] = value;
   }
   const tokens = {
     full: setting("MSQL_TOKEN"),
     read: setting("MSQL_READ_TOKEN"),
     ingest: setting("MSQL_INGEST_TOKEN"),
   };
-  return { tokens, limits };
+  const console = {
+    tileUrl: setting("MSQL_TILE_URL"),
+    tileAttribution: setting("MSQL_TILE_ATTRIBUTION"),
+  };
+  const corsOrigins = setting("MSQL_CORS_ORIGINS")?.match(/[^\s,]+/g) ?? [];
+  const logRequests = integerSetting("MSQL_LOG_REQUESTS", 0, 1) !== 0;
+  return { tokens, limits, console, corsOrigins, logRequests };
+}
+
+/** The bytes of decoded columns that a server keeps. */
+export function cacheBytesFromEnvironment(): number {
+  return integerSetting("MSQL_CACHE_BYTES", 0, Number.MAX_SAFE_INTEGER) ??
+    CACHE_BYTES;
 }
 
 /** What is not given comes from the environment. */

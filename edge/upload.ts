@@ -2,13 +2,13 @@
 import type { HonoRequest } from "hono";
 import { type Source, sourceOfBytes } from "../src/formats/reading/source.ts";
 import { quoted } from "../src/types/error.ts";
-import { mediaTypeOf, readBytes, unzipped } from "./body.ts";
+import { type Body, mediaTypeOf } from "./body.ts";
 import { Problem } from "./problem.ts";
 
 const FORM = "multipart/form-data";
 const MOST_FILES = 1000;
 
-const FORMATS = new Map([
+export const FORMATS: ReadonlyMap<string, string | undefined> = new Map([
   ["text/csv", "csv"],
   ["text/tab-separated-values", "tsv"],
   ["application/json", "json"],
@@ -43,12 +43,9 @@ export function flagsInType(request: HonoRequest): [string, string][] {
     .filter((flag): flag is [string, string] => flag[1] !== undefined);
 }
 
-/** The body, or each file of a form. `maxBytes` holds for all of them, unzipped. */
-export async function uploadsOf(
-  request: HonoRequest,
-  maxBytes: number,
-): Promise<Source[]> {
-  const body = await readBytes(request, maxBytes);
+/** The body, or each file of a form. Its limit holds for all of them, unzipped. */
+export async function uploadsOf(upload: Body): Promise<Source[]> {
+  const { request, maxBytes } = upload, body = await upload.bytes();
   if (mediaTypeOf(request) !== FORM) return [sourceOfBytes(body)];
   const headers = { "Content-Type": request.header("Content-Type")! };
   const form = await new Response(body as BodyInit, { headers }).formData()
@@ -68,7 +65,7 @@ export async function uploadsOf(
   for (const file of files) {
     const room = sources.reduce((left, { size }) => left - size, maxBytes);
     sources.push(
-      sourceOfBytes(await unzipped(await file.bytes(), room), file.name),
+      sourceOfBytes(await upload.unzipped(await file.bytes(), room), file.name),
     );
   }
   return sources;

@@ -19,7 +19,7 @@ import type { Table } from "./storage/schema.ts";
 import type { Store } from "./storage/store.ts";
 import { describeInput } from "./types/cell.ts";
 import { MsqlError } from "./types/error.ts";
-import type { Column, QueryResult, Rows } from "./types/result.ts";
+import type { Column, QueryResult, QueryStats, Rows } from "./types/result.ts";
 import type { Cell } from "./types/value.ts";
 
 export type { Parameters, QueryLimits };
@@ -93,9 +93,7 @@ export class StoredDatabase implements Database {
         rows.push(row);
       }
     }
-    const { rowsRead, rowsWritten } = session;
-    const elapsedMs = performance.now() - started;
-    return { columns, rows, stats: { elapsedMs, rowsRead, rowsWritten } };
+    return { columns, rows, stats: statsOf(session, started) };
   }
 
   async *stream(
@@ -109,6 +107,27 @@ export class StoredDatabase implements Database {
       yield batch;
       session.budget.extend(performance.now() - handedOut);
     }
+  }
+
+  /** Like `stream`, on the caller's own budget, and with what it has cost so far. */
+  start(
+    sql: string,
+    params: Parameters | undefined,
+    budget: Budget,
+    readOnly: boolean,
+  ): { batches: AsyncIterable<Rows>; stats(): QueryStats } {
+    const started = performance.now();
+    const session = new Session(
+      this.store,
+      budget,
+      params,
+      undefined,
+      this.map,
+    );
+    return {
+      batches: run(session, sql, { readOnly }),
+      stats: () => statsOf(session, started),
+    };
   }
 
   async insert(table: string, rows: Iterable<object>): Promise<number> {
@@ -202,6 +221,13 @@ async function* run(
   } catch (error) {
     throw located(error, sql);
   }
+}
+
+function statsOf(
+  { rowsRead, rowsWritten }: Session,
+  started: number,
+): QueryStats {
+  return { elapsedMs: performance.now() - started, rowsRead, rowsWritten };
 }
 
 function located(error: unknown, sql: string): unknown {

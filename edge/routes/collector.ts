@@ -6,15 +6,15 @@ import type { Database } from "../../src/database.ts";
 import { parseJson } from "../../src/formats/parse_json.ts";
 import type { Log } from "../../src/platform/log.ts";
 import { PREFIX } from "../../src/protocol/topics.ts";
-import { readText } from "../body.ts";
+import { Body } from "../body.ts";
 import type { Sink } from "../collector/sink.ts";
-import type { Limits } from "../limits.ts";
 import { bodyShape, parseBody } from "../query_body.ts";
+import type { Services } from "../services.ts";
 
 const MOST_MESSAGES = 1000;
 
 const BASE64 = 'a message needs a "payload" in base64';
-const MessagesBody = bodyShape({
+export const MessagesBody = bodyShape({
   messages: v.pipe(
     v.array(
       v.object({
@@ -42,14 +42,15 @@ async function sinkOf(db: Database, log: Log): Promise<Sink> {
 }
 
 /** `GET /v1/collector`: the id that names this database's session at a broker. */
-export function collectorIdRoute(db: Database, log: Log): Handler {
+export function collectorIdRoute({ db, log }: Services): Handler {
   return async (c) => c.json({ id: await (await sinkOf(db, log)).id() });
 }
 
 /** `POST /v1/collector/messages`: answers once each is stored, or known to be. */
-export function messagesRoute(db: Database, limits: Limits, log: Log): Handler {
+export function messagesRoute({ db, bodies, log }: Services): Handler {
   return async (c) => {
-    const json = parseJson(await readText(c.req, limits.bodyBytes));
+    using body = new Body(bodies, c.req, "upload");
+    const json = parseJson(await body.text());
     const { prefix, messages } = parseBody(MessagesBody, json);
     const deliveries = messages.map(({ topic, payload }) => (
       { topic, payload: Buffer.from(payload, "base64") }

@@ -3,20 +3,22 @@ import * as v from "valibot";
 import type { StoredDatabase } from "../../src/database.ts";
 import { PARAMS } from "../../src/protocol/query.ts";
 import { GATEWAY_ID } from "../../src/protocol/topics.ts";
-import { answer } from "../answer.ts";
-import { mediaTypeOf, readText } from "../body.ts";
+import { answer } from "../answer/answer.ts";
+import { formatOf } from "../answer/formats.ts";
+import { Body } from "../body.ts";
 import type { Broker } from "../broker.ts";
+import type { Env } from "../context.ts";
 import { readRoster } from "../fleet/roster.ts";
-import { type Limits, queryBodyBytes } from "../limits.ts";
 import { Problem } from "../problem.ts";
-import { bodyShape, parseBody, parseQueryBody, SQL } from "../query_body.ts";
+import { bodyShape, parseBody, readQuery, SQL } from "../query_body.ts";
+import type { Services } from "../services.ts";
 
 const PAGE = { usual: 1000, most: 10_000 };
 
 const gatewayId = (message: string): v.GenericSchema<unknown, string> =>
   v.message(v.pipe(v.string(), v.regex(GATEWAY_ID)), message);
 
-const RosterQuery = v.object({
+export const RosterQuery = v.object({
   after: v.optional(gatewayId("?after must be a gateway's id")),
   limit: v.optional(v.message(
     v.pipe(
@@ -30,7 +32,7 @@ const RosterQuery = v.object({
   )),
 });
 
-const FleetQueryBody = bodyShape({
+export const FleetQueryBody = bodyShape({
   sql: SQL,
   params: PARAMS,
   merge: v.nullish(v.string('"merge" must be text')),
@@ -54,28 +56,32 @@ export function rosterRoute({ store }: StoredDatabase): Handler {
 
 /** `POST /v1/fleet/query`: one query, run on every gateway. */
 export function fleetQueryRoute(
+  services: Services,
   broker: Broker | undefined,
-  limits: Limits,
-): Handler {
+): Handler<Env> {
+  const { bodies, limits } = services;
   return async (c) => {
     if (!broker) {
       throw new Problem(501, "not_implemented", "this endpoint has no broker", {
         hint: "start it with --broker, or set MSQL_BROKER",
       });
     }
-    const text = await readText(c.req, queryBodyBytes(limits));
-    const query = parseQueryBody(FleetQueryBody, text, mediaTypeOf(c.req));
+    const format = formatOf(c);
+    using body = new Body(bodies, c.req, "query");
+    const query = await readQuery(FleetQueryBody, body);
     const { queryFleet } = await import("../fleet/query.ts");
-    const result = await queryFleet(broker, query, {
+    const { columns, rows, ...rest } = await queryFleet(broker, query, {
       signal: c.req.raw.signal,
       limits: {
         timeMs: limits.queryTimeMs,
         memoryBytes: limits.queryMemoryBytes,
       },
     });
-    const response = await answer(c, result, limits.resultBytes);
+    const response = await answer(c, services, format, () => (
+      { batches: [{ columns, rows }], rest: () => rest }
+    ));
     // CSV and NDJSON have no room for the list.
-    response.headers.set("Msql-Missing", String(result.missing.length));
+    response.headers.set("Msql-Missing", String(rest.missing.length));
     return response;
   };
 }

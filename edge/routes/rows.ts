@@ -1,24 +1,45 @@
-import type { Context, Handler } from "hono";
-import type { StoredDatabase } from "../../src/database.ts";
+import type { Handler } from "hono";
+import * as v from "valibot";
 import { optionsOf } from "../../src/formats/reading/options.ts";
 import { MsqlError, quoted } from "../../src/types/error.ts";
-import type { Authenticated } from "../auth.ts";
+import { Body } from "../body.ts";
+import type { Env } from "../context.ts";
 import { Idempotency } from "../idempotency.ts";
-import type { Limits } from "../limits.ts";
 import { Problem } from "../problem.ts";
+import type { Services } from "../services.ts";
 import { flagsInType, uploadsOf } from "../upload.ts";
 
+const LONGEST_KEY = 255;
+
+export const RowsQuery = v.object({
+  create: v.optional(v.pipe(
+    v.picklist(
+      ["true", "false", ""],
+      ({ input }) => `create takes true or false, not ${quoted(`${input}`)}`,
+    ),
+    v.description("Makes the table if it is missing, with MSQL_TOKEN"),
+  )),
+});
+
+export const RowsHeaders = v.object({
+  "Idempotency-Key": v.optional(v.message(
+    v.pipe(v.string(), v.minLength(1), v.maxLength(LONGEST_KEY)),
+    `an Idempotency-Key takes 1 to ${LONGEST_KEY} characters`,
+  )),
+});
+
 /** `POST /v1/tables/:name/rows`: stores all the rows of the body, or none. */
-export function rowsRoute(
-  db: StoredDatabase,
-  limits: Limits,
-): Handler<Authenticated> {
+export function rowsRoute({ db, bodies }: Services): Handler<Env> {
   return async (c) => {
     const table = c.req.param("name")!;
     const flags = [...new URL(c.req.url).searchParams]
       .filter(([name]) => name !== "create");
     const options = optionsOf([...flagsInType(c.req), ...flags]);
-    const wantsTable = wantsCreation(c);
+    const { create: asked = "false" } = checked(RowsQuery, c.req.query());
+    const { "Idempotency-Key": key } = checked(RowsHeaders, {
+      "Idempotency-Key": c.req.header("Idempotency-Key"),
+    });
+    const wantsTable = asked !== "false";
     const create = wantsTable && c.var.rights.includes("change");
     const refuse = (error: unknown): never => {
       if ((error as MsqlError).code !== "unknown_table") throw error;
@@ -28,8 +49,8 @@ export function rowsRoute(
     };
     if (!create) await db.table(table).catch(refuse);
 
-    const sources = await uploadsOf(c.req, limits.bodyBytes);
-    const key = c.req.header("Idempotency-Key");
+    using body = new Body(bodies, c.req, "upload");
+    const sources = await uploadsOf(body);
     const once = key === undefined
       ? undefined
       : await Idempotency.of(db.store.kv, key, table, options, sources);
@@ -54,9 +75,11 @@ export function rowsRoute(
   };
 }
 
-function wantsCreation(c: Context): boolean {
-  const create = c.req.query("create") ?? "false";
-  if (/^(true|false|)$/.test(create)) return create !== "false";
-  const reason = `create takes true or false, not ${quoted(create)}`;
-  throw new MsqlError("invalid_argument", reason);
+function checked<Output>(
+  shape: v.GenericSchema<unknown, Output>,
+  input: unknown,
+): Output {
+  const { success, output, issues } = v.safeParse(shape, input);
+  if (success) return output;
+  throw new MsqlError("invalid_argument", issues[0].message);
 }

@@ -53,16 +53,17 @@ export class Budget implements MemoryAccount {
   pause(now: number = performance.now()): Pause {
     this.check(now);
     if (now < this.#turnEnd - TURN_MS / 2) return undefined;
-    // Only a timer makes Deno poll its sockets; `setImmediate` starves them.
-    // It is set in mid-turn, so that it is due by the end and nothing sleeps.
-    this.#nextTurn ??= new Promise((resolve) =>
-      setTimeout(() => {
-        this.#nextTurn = undefined;
-        this.#turnEnd = performance.now() + TURN_MS;
-        resolve();
-      }, 0)
-    );
+    // It is asked for in mid-turn, so that it is due by the end and nothing sleeps.
+    this.#nextTurn ??= this.nextTurn().then(() => {
+      this.#nextTurn = undefined;
+      this.#turnEnd = performance.now() + TURN_MS;
+    });
     return now < this.#turnEnd ? undefined : this.#nextTurn;
+  }
+
+  /** Only a timer makes Deno poll its sockets; `setImmediate` starves them. */
+  protected nextTurn(): Promise<void> {
+    return new Promise((resolve) => setTimeout(resolve, 0));
   }
 
   /** Gives back time that was not the query's. */

@@ -55,6 +55,7 @@ export function start(script, args, { stdin = "", ...options } = {}) {
     return ended;
   };
   return {
+    pid: child.pid,
     ended,
     stop,
     printed: (pattern) =>

@@ -31,3 +31,12 @@ export async function assertProblem(response, status, code, detail = /./) {
   assert.match(problem.detail, detail);
   return problem;
 }
+
+export const bearer = (token) => ({ Authorization: `Bearer ${token}` });
+
+/** The value of one sample in Prometheus text. */
+export async function sampleOf(response, name) {
+  const lines = (await (await response).text()).split("\n");
+  const line = lines.find((line) => line.startsWith(`${name} `));
+  return line && Number(line.slice(name.length));
+}

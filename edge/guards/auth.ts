@@ -1,8 +1,9 @@
 import type { MiddlewareHandler } from "hono";
 import { createHash, timingSafeEqual } from "node:crypto";
-import { foreignTrait } from "../src/platform/loopback.ts";
-import { MsqlError } from "../src/types/error.ts";
-import { Problem } from "./problem.ts";
+import { foreignTrait } from "../../src/platform/loopback.ts";
+import { MsqlError } from "../../src/types/error.ts";
+import type { Env, Right } from "../context.ts";
+import { Problem } from "../problem.ts";
 
 /** The bearer tokens. One that is missing or empty opens nothing. */
 export interface Tokens {
@@ -14,14 +15,7 @@ export interface Tokens {
   ingest?: string;
 }
 
-type Right = "query" | "append" | "change";
-
-/** What `authenticate` leaves on the context. */
-export interface Authenticated {
-  Variables: { rights: readonly Right[] };
-}
-
-type Guard = MiddlewareHandler<Authenticated>;
+type Guard = MiddlewareHandler<Env>;
 
 const RIGHTS: Record<keyof Tokens, readonly Right[]> = {
   full: ["query", "append", "change"],
@@ -35,12 +29,15 @@ export function authenticate(tokens: Tokens, trustLoopback: boolean): Guard {
     .filter((kind) => tokens[kind])
     .map((kind) => toKey(kind, tokens[kind]!));
   return (c, next) => {
-    c.set(
-      "rights",
-      keys.length > 0
-        ? rightsOfBearer(keys, c.req.header("Authorization"))
-        : rightsWithoutTokens(c.req.raw, trustLoopback),
-    );
+    if (keys.length > 0) {
+      const kinds = kindsOfBearer(keys, c.req.header("Authorization"));
+      c.set("caller", kinds[0]!);
+      c.set("rights", kinds.flatMap((kind) => RIGHTS[kind]));
+    } else {
+      requireLoopback(c.req.raw, trustLoopback);
+      c.set("caller", "loopback");
+      c.set("rights", RIGHTS.full);
+    }
     return next();
   };
 }
@@ -48,15 +45,15 @@ export function authenticate(tokens: Tokens, trustLoopback: boolean): Guard {
 /** Refuses a caller whose token does not give `right`. */
 export function requireRight(right: Exclude<Right, "change">): Guard {
   return (c, next) => {
-    if (c.var.rights.includes(right)) return next();
-    const action = right === "query" ? "run queries" : "append rows";
+    if (c.get("rights").includes(right)) return next();
+    const action = right === "query" ? "read" : "append rows";
     throw new Problem(403, "forbidden", `this token may not ${action}`);
   };
 }
 
 interface Key {
   readonly digest: Uint8Array;
-  readonly rights: readonly Right[];
+  readonly kind: keyof Tokens;
 }
 
 function toKey(kind: keyof Tokens, token: string): Key {
@@ -67,7 +64,7 @@ function toKey(kind: keyof Tokens, token: string): Key {
       { hint: "use ASCII letters, digits and punctuation, with no spaces" },
     );
   }
-  return { digest: digestOf(token), rights: RIGHTS[kind] };
+  return { digest: digestOf(token), kind };
 }
 
 // Digests have one length, so the comparison gives away no token's.
@@ -75,13 +72,11 @@ function digestOf(token: string): Uint8Array {
   return createHash("sha256").update(token).digest();
 }
 
-function rightsOfBearer(keys: Key[], authorization = ""): Right[] {
+function kindsOfBearer(keys: Key[], authorization = ""): (keyof Tokens)[] {
   const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
   const digest = digestOf(token ?? "");
-  const rights = keys.flatMap((key) =>
-    timingSafeEqual(key.digest, digest) ? key.rights : []
-  );
-  if (rights.length > 0) return rights;
+  const found = keys.filter((key) => timingSafeEqual(key.digest, digest));
+  if (found.length > 0) return found.map(({ kind }) => kind);
   const headers = { "WWW-Authenticate": "Bearer" };
   throw token
     ? new Problem(401, "unauthorized", "the token is wrong", { headers })
@@ -91,14 +86,11 @@ function rightsOfBearer(keys: Key[], authorization = ""): Right[] {
     });
 }
 
-function rightsWithoutTokens(
-  request: Request,
-  trustLoopback: boolean,
-): readonly Right[] {
+function requireLoopback(request: Request, trustLoopback: boolean): void {
   const fault = trustLoopback
     ? foreignTrait(request)
     : "the server is not limited to loopback";
-  if (!fault) return RIGHTS.full;
+  if (!fault) return;
   throw new Problem(403, "forbidden", `no token is set, and ${fault}`, {
     hint: "set MSQL_TOKEN on the server, and send it as a bearer token",
   });
