@@ -1,9 +1,9 @@
 // A delimited file: its header, and which of its lines are rows.
 import { familyOf } from "../../types/data_type.ts";
-import { type MsqlError, quoted } from "../../types/error.ts";
+import { quoted } from "../../types/error.ts";
 import { limitExceeded, LIMITS } from "../../types/limits.ts";
 import type { Column } from "../../types/result.ts";
-import { BARE, type Block, NULL, type Row, type Splitter } from "./block.ts";
+import { type Block, NULL, type Row, type Splitter } from "./block.ts";
 import { latin1 } from "./chunks.ts";
 import { CsvSplitter, type Dialect } from "./csv_splitter.ts";
 import {
@@ -18,8 +18,8 @@ import { atLine, invalid } from "./fault.ts";
 import { guessHeader, headerNaming, isUnits, namesOf } from "./header.ts";
 import { nameFinder } from "./names.ts";
 import type { ReadOptions } from "./options.ts";
+import { Totals } from "./totals.ts";
 
-const TOTAL = /^((grand |sub-?)?totals?|sum|summe|gesamt|totale|totaal):?$/i;
 const HASH = 35;
 
 /** Splits from the head's first byte, and keeps only rows of data. */
@@ -30,8 +30,7 @@ export class CsvFile implements Splitter {
   readonly unitsLine: number | undefined;
   /** Rows of bare separators, comment lines and totals, all left out. */
   readonly left = { empty: 0, comments: 0, totals: 0 };
-  /** Set while the last row looks like a row of totals. */
-  doubt: MsqlError | undefined;
+  readonly totals: Totals = new Totals();
   readonly #splitter: CsvSplitter;
   readonly #firstLine: number;
   #toSkip: number;
@@ -99,24 +98,16 @@ export class CsvFile implements Splitter {
     const used = this.#splitter.split(bytes.subarray(skipped), isLast);
     block.rows = block.rows.filter((row) => this.#isData(row));
     this.#rows += block.rows.length;
-    const last = block.rows.at(-1);
-    if (last && !this.options.totals) {
-      const label = this.#rows > 2 && this.#totalIn(last);
-      const hint = "give --totals skip or --totals keep";
-      this.doubt = label
-        ? atLine(
-          last.line,
-          invalid(`the last row, ${quoted(label)}, may be totals`, hint),
-        )
-        : undefined;
-    }
+    if (!this.options.totals) this.totals.see(block, this.#rows);
     return skipped + used;
   }
 
   #isData(row: Row): boolean {
     const { block, options, left } = this, { length: width } = this.names;
     if (row.line < this.#firstLine || row.line === this.unitsLine) return false;
-    if (options.totals === "skip" && this.#totalIn(row)) return !++left.totals;
+    if (options.totals === "skip" && this.totals.includes(block, row)) {
+      return !++left.totals;
+    }
     const isOpen = block.starts[row.first] === block.ends[row.first];
     if (isOpen && this.#isEmptyFrom(row, 0)) {
       // With a single column, an empty line is the only way to write NULL.
@@ -156,13 +147,6 @@ export class CsvFile implements Splitter {
       }
     }
     return true;
-  }
-
-  #totalIn(row: Row): string | undefined {
-    let field = 0;
-    while (field < row.count && this.block.kindAt(row, field) < BARE) field++;
-    const label = this.block.textAt(row, field);
-    return row.count > 1 && TOTAL.test(label) ? label : undefined;
   }
 }
 

@@ -13,6 +13,9 @@ const LONGEST = 64;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /;
 const CLOCK =
   /(?:t|,? (?:at )?|[:_])(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(z|(?:utc|gmt)?(?:[+-]\d\d(?::?\d\d)?)?)(?: utc| \([a-z ]+\))?$/;
+/** As Finnish, Danish and older Italian spreadsheets write a clock. */
+const DOTTED_CLOCK = /(?<=\d{4}\S*) (\d\d?)\.(\d\d)\.(\d\d)$/;
+const SHORT_OFFSET = /(?<=(?:utc|gmt)[+-])(?=\d(?::\d\d)?$)/;
 const BASIC = /^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)/;
 const NUMERIC = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?$/;
 const DAY_FIRST =
@@ -34,7 +37,8 @@ export interface Moment {
 export function momentOf(text: string, order: DateOrder): Moment | undefined {
   if (text.length > LONGEST) return undefined;
   text = text.toLowerCase().replace(/\s+/g, " ").replace(WEEKDAY, "")
-    .replace(BASIC, "$1-$2-$3t$4:$5:$6");
+    .replace(BASIC, "$1-$2-$3t$4:$5:$6").replace(DOTTED_CLOCK, " $1:$2:$3")
+    .replace(SHORT_OFFSET, "0");
   const clock = CLOCK.exec(text);
   const [year, month, day] = dayOf(text.slice(0, clock?.index), order) ?? [];
   if (!year || !month || !day) return undefined;
@@ -94,6 +98,16 @@ export function unitBySize(count: number): keyof typeof PER_SECOND | undefined {
   return UNITS.find((unit) =>
     count >= 1e8 * PER_SECOND[unit] && count < 8e9 * PER_SECOND[unit]
   );
+}
+
+const CALENDAR_DIGITS =
+  /^(20\d\d|[2-9]\d(?=\d{8}$)|\d\d(?=\d{10}$))(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-3])([0-5]\d){0,2}$/;
+
+/** Such as 2403251700 or 240325170000, which as counts lie in 2046 and 1977. */
+export function spellsTime(count: number | bigint): boolean {
+  // From 2033 on, the present second can look like one.
+  const isPastSecond = count < Date.now() / 1000 + 86_400;
+  return !isPastSecond && count < 1e12 && CALENDAR_DIGITS.test(`${count}`);
 }
 
 const EXCEL_DAY_OF_1970 = 25_569;

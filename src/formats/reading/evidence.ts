@@ -19,6 +19,13 @@ export interface Example {
 
 /** `007`, a phone number or an IP address, which a number would not give back. */
 const CODE = /^([+-]?0\d|\+\d{7,}$|[12]?\d?\d(\.[12]\d\d){3}$)/;
+/** `1E3` and `12e4` are hexadecimal sooner than powers, as programs write those. */
+const HEXADECIMAL = /^(\d+E|\d\d+e)\d+$/;
+/** What a spreadsheet leaves of a long id, such as an IMEI. */
+const ROUNDED = /^\d[.,]\d{1,5}E\+1[1-9]$/;
+/** `08:00-09:00` may be an hour, and not a time with an offset. */
+const SPAN = / (\d\d:\d\d) ?-(\d\d:\d\d)$/;
+const SHORT_YEAR = /^\d\d[/.]\d\d[/.]\d\d(?!\d)/;
 
 export class Evidence {
   /** The readings that every value allows. */
@@ -27,7 +34,6 @@ export class Evidence {
   met = 0;
   /** The readings under which some value has a fraction. */
   fractional = 0;
-  hasValue = false;
   hasUnquoted = false;
   /** Some number had a reason for its quotes. */
   hasMarks = false;
@@ -38,6 +44,11 @@ export class Evidence {
   /** Values that read as two different numbers, or times. */
   twoNumbers: Example | undefined;
   twoTimes: Example | undefined;
+  /** A date that would also read with its year first. */
+  shortYear: Example | undefined;
+  rounded: Example | undefined;
+  /** The first value of all. */
+  first: Example | undefined;
   /** The first value that is no number, time or truth value, or not like the rest. */
   misfit: Example | undefined;
   /** The traits that need no second look, since one cell speaks for all. */
@@ -78,7 +89,7 @@ export class Evidence {
       : /^(true|false)$/i.test(cell.text)
       ? BOOL
       : this.#asNumber(cell, kind === LITERAL) || this.#asTime(cell);
-    this.hasValue = true;
+    this.first ??= cell;
     this.hasUnquoted ||= kind === BARE || kind === LITERAL;
     if ((this.possible & readings) === 0) {
       if (this.isTyped) return;
@@ -95,6 +106,8 @@ export class Evidence {
       return NUMBER;
     }
     if (!this.isTyped && CODE.test(text)) return 0;
+    if (!this.isTyped && !isJson && HEXADECIMAL.test(text)) return 0;
+    if (!isJson && ROUNDED.test(text)) this.rounded ??= cell;
     const byPoint = decimal !== "," || isJson
       ? numeralOf(text, ".")
       : undefined;
@@ -122,6 +135,8 @@ export class Evidence {
 
   #asTime(cell: Example): number {
     const { text } = cell, { dateOrder } = this.options;
+    const span = !this.isTyped && SPAN.exec(text);
+    if (span && span[1]! < span[2]!) return 0;
     const byDay = momentOf(text, dateOrder ?? "dmy");
     // Nobody writes the month first with dots.
     const isSettled = dateOrder || /^(\d{4}|\d\d?\.)/.test(text);
@@ -130,6 +145,8 @@ export class Evidence {
       : momentOf(text, dateOrder ?? "mdy");
     let readings = (byDay ? DAY_FIRST : 0) | (byMonth ? MONTH_FIRST : 0);
     if (readings === 0) return 0;
+    const isOpen = !dateOrder && !this.shortYear && SHORT_YEAR.test(text);
+    if (isOpen && momentOf(text, "ymd")) this.shortYear = cell;
     if (byDay && !dateOrder && /^\d\d?\./.test(text)) readings = DAY_FIRST;
     if (!dateOrder && SHORT_DASHED.test(text)) {
       this.twoTimes ??= cell;

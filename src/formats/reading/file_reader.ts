@@ -89,7 +89,7 @@ export class FileReader {
     } finally {
       await chunks.return(undefined);
     }
-    if (this.csv?.doubt) throw this.csv.doubt;
+    this.csv?.totals.check();
   }
 
   #open(

@@ -43,8 +43,9 @@ export function guessHeader(
   const lines = all.filter((line) => !isBlank(line));
   const below = ({ line }: Line): Line[] =>
     body.filter((row) => row.line > line);
-  const topsValues = (line: Line): boolean =>
-    typedFields(below(line)).some((i) => isWord(line.cells[i] ?? ""));
+  const wordsOverValues = (line: Line): number =>
+    typedFields(below(line)).filter((i) => isWord(line.cells[i] ?? "")).length;
+  const topsValues = (line: Line): boolean => wordsOverValues(line) > 0;
   // The first column may be an index with no name.
   const isNames = (line: Line): boolean =>
     spanOf(line) >= span && !line.cells.some(isTyped) &&
@@ -105,7 +106,11 @@ export function guessHeader(
       isRow: false,
     };
   }
-  if (isLikeRows && isSeries(first.cells.filter(isTyped))) {
+  const typed = first.cells.filter(isTyped);
+  // A stray word, such as ERR, does not turn a row of numbers into names.
+  const isDoubtful = isLikeRows ? isSeries(typed) : !isSeries(typed) &&
+    typed.length > 0 && typed.length >= wordsOverValues(first);
+  if (isDoubtful) {
     const reason = `${quoted(first.cells.join(" "))} may be a header or a row`;
     const hint = `give --header ${first.line} or --header none`;
     throw atLine(first.line, invalid(reason, hint));

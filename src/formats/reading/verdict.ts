@@ -1,9 +1,8 @@
 // From the evidence to one way of reading each column.
 import { type DataType, familyOf } from "../../types/data_type.ts";
 import { type MsqlError, quoted } from "../../types/error.ts";
-import { PER_SECOND, SHORT_DASHED, unitBySize } from "./dates.ts";
+import { SHORT_DASHED, spellsTime } from "./dates.ts";
 import {
-  BOOL,
   BY_COMMA,
   BY_POINT,
   DAY_FIRST,
@@ -15,6 +14,7 @@ import {
 } from "./evidence.ts";
 import { atLine, inFile, invalid } from "./fault.ts";
 import type { DateOrder, DecimalMark, ReadOptions } from "./options.ts";
+import { guessType } from "./type_guess.ts";
 
 export interface Subject {
   readonly name: string;
@@ -39,12 +39,20 @@ export interface Setting {
   readonly hasJson: boolean;
 }
 
-const TIME_NAME =
-  /(^|[ _-])(t|ts|time|timestamp|date|datetime|day|epoch|unix|unixtime|at)([ _-](s|ms|us|ns|utc))?$/i;
-/** An amount with its currency or unit, or objects nested in JSON. */
-const NOT_PROSE =
-  /^[-$€£]* ?\d[\d.,]*\s?[^\d\s.,]{1,5}$|^[$€£] ?\d|^\[?\s*\{\s*"/;
-const YEAR_2000 = 946_684_800, YEAR_2100 = 4_102_444_800;
+type Question = readonly [readings: string, flags: string];
+
+const TWO_NUMBERS: Question = [
+  "a decimal or a thousands mark",
+  "--decimal . or --decimal ,",
+];
+const TWO_TIMES: Question = [
+  "its day or its month first",
+  "--date-order dmy, mdy or ymd",
+];
+const COUNT_OR_DATE: Question = [
+  "a count since 1970 or the digits of a date",
+  "--epoch for a count, or write dates as 20240325170000",
+];
 
 export function decide(
   columns: readonly Subject[],
@@ -68,9 +76,14 @@ export function decide(
   return columns.map(({ name, type: given, evidence }) => {
     const { possible, twoNumbers, twoTimes } = evidence;
     let mark = possible & NUMBER, first = possible & TIME;
+    let isAssumed = false;
     if (mark === NUMBER && twoNumbers) {
-      const isUsual = !hasSemicolons && twoNumbers.text.includes(".");
-      mark = marks === NUMBER && isUsual ? BY_POINT : marks;
+      const hasPoint = twoNumbers.text.includes(".");
+      const isWhole = given !== undefined && familyOf(given) === "integer";
+      isAssumed = marks === NUMBER && hasPoint && !hasSemicolons && !isWhole;
+      // Beside decimal commas, coordinates often keep their points.
+      const isMixed = hasSemicolons && !hasPoint && marks === BY_POINT;
+      mark = isAssumed ? BY_POINT : isMixed ? NUMBER : marks;
     }
     if (first === TIME && twoTimes && !SHORT_DASHED.test(twoTimes.text)) {
       first = orders;
@@ -82,23 +95,21 @@ export function decide(
         (hasJson || !evidence.hasMarks));
     const { type, note } = given
       ? { type: given, note: undefined }
-      : guess(name, evidence, isText ? 0 : mark, options);
+      : guessType(name, evidence, isText ? 0 : mark, options);
+    const isTime = familyOf(type) === "instant";
+    const isDigits = isTime && !options.epoch && spellsTime(evidence.least) &&
+      spellsTime(evidence.greatest);
     const doubt = mark === NUMBER && twoNumbers && hasNumbers(type)
-      ? doubtOf(
-        name,
-        twoNumbers,
-        "a decimal or a thousands mark",
-        "--decimal . or --decimal ,",
-      )
-      : first === TIME && twoTimes && familyOf(type) === "instant"
-      ? doubtOf(
-        name,
-        twoTimes,
-        "its day or its month first",
-        "--date-order dmy, mdy or ymd",
-      )
+      ? doubtOf(name, twoNumbers, TWO_NUMBERS)
+      : first === TIME && twoTimes && isTime
+      ? doubtOf(name, twoTimes, TWO_TIMES)
+      : isDigits
+      ? doubtOf(name, evidence.first!, COUNT_OR_DATE)
       : undefined;
-    return { type, decimal, order, doubt, note };
+    const caution = hasNumbers(type)
+      ? cautionOn(name, evidence, isAssumed ? twoNumbers : undefined)
+      : undefined;
+    return { type, decimal, order, doubt, note: note ?? caution };
   });
 }
 
@@ -106,58 +117,26 @@ export function hasNumbers(type: DataType): boolean {
   return ["integer", "float", "instant", "period"].includes(familyOf(type));
 }
 
-/** `mark` holds the decimal marks under which the column may be numbers. */
-function guess(
+/** Of a reading that is likely, but not sure. */
+function cautionOn(
   name: string,
-  evidence: Evidence,
-  mark: number,
-  { epoch }: ReadOptions,
-): { type: DataType; note?: string } {
-  const { possible, met, least, greatest, misfit, inexact } = evidence;
-  const noted = (type: DataType, why: string) => (
-    { type, note: `column ${quoted(name)} is ${type}, ${why}` }
-  );
-  if (!evidence.hasValue) return { type: "str" };
-  if (possible & BOOL) return { type: "bool" };
-  if (possible & TIME) return { type: "ts" };
-  if (misfit && (met || NOT_PROSE.test(misfit.text.slice(0, 40)))) {
-    const { line, text } = misfit;
-    return noted(
-      "str",
-      `since line ${line} has ${quoted(text)}; --type sets it`,
-    );
-  }
-  if (!(met & NUMBER)) return { type: "str" };
-  if (!mark) {
-    return noted("str", "though it looks like numbers; --type sets it");
-  }
-  const isWhole = !(evidence.fractional & mark) &&
-    least >= -(2n ** 63n) && greatest < 2n ** (least < 0 ? 63n : 64n);
-  if (!isWhole && inexact) {
-    return noted("str", `since a float would change ${quoted(inexact.text)}`);
-  }
-  const type = !isWhole ? "f64" : greatest < 2n ** 63n ? "i64" : "u64";
-  if (!TIME_NAME.test(name.replace(/([a-z])([A-Z])/g, "$1 $2"))) {
-    return { type };
-  }
-  if (epoch) return { type: "ts" };
-  const unit = unitBySize(Number(least));
-  const isRecent = unit && least >= YEAR_2000 * PER_SECOND[unit] &&
-    greatest < YEAR_2100 * PER_SECOND[unit];
-  // A ts would drop the last digits of nanoseconds.
-  if (isRecent && unit !== "ns" && !evidence.twoNumbers) {
-    return noted("ts", `read as ${unit} since 1970; --type or --epoch sets it`);
-  }
-  return isRecent || (least > 30_000 && greatest < 60_000)
-    ? noted(type, `but --epoch ${unit ?? "excel"} would read it as times`)
-    : { type };
+  { shortYear, rounded }: Evidence,
+  fraction: Example | undefined,
+): string | undefined {
+  const about = (cell: Example | undefined, what: string) =>
+    cell && `column ${quoted(name)}: ${quoted(cell.text)} ${what}`;
+  return about(
+    shortYear,
+    "was read with its year last; --date-order sets it",
+  ) ??
+    about(rounded, "may be a long number that a spreadsheet rounded") ??
+    about(fraction, "was read as a fraction; --decimal sets it");
 }
 
 function doubtOf(
   name: string,
   { file, line, text }: Example,
-  readings: string,
-  flags: string,
+  [readings, flags]: Question,
 ): MsqlError {
   const reason =
     `column ${quoted(name)}: ${quoted(text)} may have ${readings}` +
