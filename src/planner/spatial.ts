@@ -55,7 +55,7 @@ export function asNearness(
   return { left: [probe, NO_DISTANCE], right: [built, distance] };
 }
 
-const MEASURING = /^ST_(DISTANCE|DWITHIN|BUFFER|TOGEOG)$/;
+const MEASURING = /^ST_(DISTANCE|DWITHIN|BUFFER|TOGEOG|ASGEOJSON)$/;
 const LONGITUDE = /(^|_)(lon|lng|long|longitude)\d*$/i;
 const LATITUDE = /(^|_)(lat|latitude)\d*$/i;
 

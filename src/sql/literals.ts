@@ -24,6 +24,8 @@ const NEAREST_TYPES: ReadonlyMap<string, DataType> = new Map([
   ["float8", "f64"],
   ["json", "str"],
   ["uuid", "str"],
+  ["geometry", "point"],
+  ["geography", "gpoint"],
 ]);
 
 function twoWordType(tokens: Tokens): DataType | undefined {

@@ -4,7 +4,12 @@ import GeometryFactory from "jsts/org/locationtech/jts/geom/GeometryFactory.js";
 import IsValidOp from "jsts/org/locationtech/jts/operation/valid/IsValidOp.js";
 import { MsqlError } from "../../types/error.ts";
 import { checkPointCount } from "../../types/geometry/checks.ts";
-import { type Part, type Path, Shape } from "../../types/geometry/geometry.ts";
+import {
+  isFlat,
+  type Part,
+  type Path,
+  Shape,
+} from "../../types/geometry/geometry.ts";
 
 // Its declarations are generated from Java, and lack the overloads.
 // deno-lint-ignore no-explicit-any
@@ -23,7 +28,16 @@ function hasLength([line]: Part): boolean {
   return line!.some((n, i) => n !== line![i % 2]);
 }
 
-export function toJsts({ dimension, parts }: Shape): Jsts {
+export function toJsts(shape: Shape): Jsts {
+  if (shape.dimension < 2 || !isFlat(shape)) return asWritten(shape);
+  const lines = shape.parts.map((part) => {
+    const { minX, minY, maxX, maxY } = new Shape(2, [part]);
+    return [Float64Array.of(minX, minY, maxX, maxY)];
+  });
+  return asWritten(new Shape(1, lines));
+}
+
+function asWritten({ dimension, parts }: Shape): Jsts {
   const together = (members: Jsts[], many: string): Jsts =>
     members.length === 1 ? members[0] : factory[`createMulti${many}`](members);
   if (dimension === 2) {
@@ -82,7 +96,7 @@ export function flawOf(shape: Shape): string | undefined {
   if (shape.dimension < 2) return undefined;
   if (!FLAWS.has(shape)) {
     const flaw = guarded(() =>
-      new (IsValidOp as Jsts)(toJsts(shape)).getValidationError()
+      new (IsValidOp as Jsts)(asWritten(shape)).getValidationError()
     );
     const { x, y } = flaw?.getCoordinate() ?? {};
     FLAWS.set(
@@ -94,7 +108,8 @@ export function flawOf(shape: Shape): string | undefined {
 }
 
 export function checkValid(shape: Shape): void {
-  const flaw = flawOf(shape);
+  // A flat polygon counts as the line or the point that it is.
+  const flaw = isFlat(shape) ? undefined : flawOf(shape);
   if (flaw === undefined) return;
   throw new MsqlError("invalid_value", `the polygon is not valid: ${flaw}`, {
     hint: "ST_ISVALID finds such polygons",

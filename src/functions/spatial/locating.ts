@@ -15,6 +15,8 @@ import { ALL, BOUNDARY, INSIDE, OUTSIDE, type Place } from "./place.ts";
 const MOST_SCANNED = 128;
 const EDGES_A_RUN = 16;
 const ON_EDGE = -1;
+/** In degrees: about 0.1 mm. */
+const HAIR = 1e-9;
 
 export function placeInPlane({ x, y }: Point, geometry: Geometry): Place {
   if (!(geometry instanceof Point)) return placeIn(geometry, x, y);
@@ -22,13 +24,40 @@ export function placeInPlane({ x, y }: Point, geometry: Geometry): Place {
 }
 
 export function placeOnGlobe({ x, y }: Point, geography: Geometry): Place {
+  const isPole = Math.abs(y) === 90;
   if (geography instanceof Point) {
-    return geography.y === y && (geography.x - x) % 360 === 0 ? ALL : OUTSIDE;
+    const isSame = geography.y === y &&
+      (isPole || (geography.x - x) % 360 === 0);
+    return isSame ? ALL : OUTSIDE;
   }
-  const shape = unwrapped(geography), place = placeIn(shape, x, y);
+  const shape = unwrapped(geography);
+  if (isPole) return placeOfPole(shape, y);
+  const place = placeIn(shape, x, y);
   if (shape.maxX < 180 && x < 180) return place;
   const east = placeIn(shape, x + 360, y), west = placeIn(shape, x - 360, y);
-  return Math.max(place, east, west) as Place;
+  const best = Math.max(place, east, west) as Place;
+  if (best !== BOUNDARY || shape.dimension < 2) return best;
+  // Where a polygon goes round the world and meets itself, it has no boundary.
+  const holds = (lon: number): boolean =>
+    [lon, lon + 360, lon - 360].some((x) => placeIn(shape, x, y) === INSIDE);
+  const isSeam = place + east + west === 2 * BOUNDARY &&
+    holds(x - HAIR) && holds(x + HAIR);
+  return isSeam ? INSIDE : BOUNDARY;
+}
+
+/** Every longitude names a pole. A polygon holds it if it reaches it at all of them. */
+function placeOfPole(shape: Shape, y: number): Place {
+  if (y !== shape.minY && y !== shape.maxY) return OUTSIDE;
+  let degrees = 0, lon = 0;
+  for (const path of shape.parts.flat()) {
+    for (let i = 0; i < path.length; i += 2) {
+      if (path[i + 1] !== y) continue;
+      lon = path[i]!;
+      if (path[i + 3] === y) degrees += Math.abs(path[i + 2]! - lon);
+    }
+  }
+  if (shape.dimension < 2) return placeIn(shape, lon, y);
+  return degrees > 360 - HAIR ? INSIDE : BOUNDARY;
 }
 
 function placeIn(shape: Shape, x: number, y: number): Place {

@@ -14,6 +14,7 @@ import { checkPlanar, checkPointCount } from "../../types/geometry/checks.ts";
 import {
   EMPTY_POINT,
   isEmpty,
+  isFlat,
   mapAxes,
   mapPaths,
   Point,
@@ -96,6 +97,7 @@ export function simplifyInPlane(shape: Shape, tolerance: number): Shape {
     throw new MsqlError("invalid_argument", reason);
   }
   if (shape.dimension === 0 || isEmpty(shape)) return shape;
+  if (shape.dimension === 2 && isFlat(shape)) return shape;
   checkValid(shape);
   const simplifier: Jsts = shape.dimension === 1
     ? DouglasPeucker

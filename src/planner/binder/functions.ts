@@ -33,6 +33,9 @@ const FOREIGN_FUNCTIONS: ReadonlyMap<string, string> = new Map([
   ["ST_MAKEPOINT", "write ST_POINT(x, y) or ST_GEOGPOINT(lon, lat)"],
   ["ST_GEOMFROMTEXT", "cast the text, as in wkt::polygon"],
   ["ST_GEOGFROMTEXT", "cast the text, as in wkt::gpolygon"],
+  ["ST_SETSRID", "ST_GEOGPOINT(lon, lat) and the g types are on WGS 84"],
+  ["ST_TRANSFORM", "ST_TOGEOM and ST_TOGEOG convert between the two systems"],
+  ["ST_DISTANCESPHERE", "ST_DISTANCE of two geographies is in metres"],
   ["ROW", "write (a, b)"],
 ]);
 

@@ -68,6 +68,11 @@ export function isEmpty(geometry: Geometry): boolean {
     : geometry.points === 0;
 }
 
+/** With no width or no height, as the envelope of a point has. */
+export function isFlat({ minX, minY, maxX, maxY }: Box): boolean {
+  return minX === maxX || minY === maxY;
+}
+
 export function shapeOf(geometry: Geometry): Shape {
   if (geometry instanceof Shape) return geometry;
   const { x, y } = geometry;
