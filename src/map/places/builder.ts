@@ -1,4 +1,5 @@
 // Picks the places out of an extract, completes their addresses and packs them.
+import { boxOf } from "../boxes.ts";
 import type {
   Coordinates,
   LayerBuilder,
@@ -16,7 +17,6 @@ import {
   borrowStreets,
 } from "./neighbours.ts";
 import { pack } from "./pack.ts";
-import { boxOf } from "./plane.ts";
 import { type Boundary, POSTAL, Regions } from "./regions.ts";
 import { areaOf, isRing, knownParts, pointIn, polygonsOf } from "./rings.ts";
 import { mergeLines } from "./streets.ts";

@@ -1,3 +1,4 @@
+import type { Box } from "../boxes.ts";
 import type { Coordinates, Tags } from "../layer.ts";
 import {
   countryOf,
@@ -11,9 +12,6 @@ import {
 
 /** Polygons of rings, or one list of lines, or one list of one pair. */
 export type Shape = Coordinates[][];
-
-/** West, south, east and north, in ten-millionths of a degree. */
-export type Box = readonly [number, number, number, number];
 
 /**
  * A stored row has a label for each. The last two are searched but not shown:

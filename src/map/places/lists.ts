@@ -1,3 +1,4 @@
+import { groupsOf } from "../groups.ts";
 import type { Sections } from "../layer.ts";
 
 /** Many lists of numbers in two arrays, stored as `name` and `name.starts`. */
@@ -19,31 +20,10 @@ export class Lists {
   }
 }
 
-/** `fill` is called twice, to count and then to write, so that no list is an object. */
 export function packLists(
   name: string,
-  count: number,
-  fill: (add: (list: number, item: number) => void) => void,
+  ...lists: Parameters<typeof groupsOf>
 ): Sections {
-  const starts = new Int32Array(count + 1);
-  fill((list) => starts[list + 1]!++);
-  for (let list = 0; list < count; list++) starts[list + 1]! += starts[list]!;
-  const items = new Int32Array(starts[count]!);
-  const next = starts.slice();
-  fill((list, item) => items[next[list]!++] = item);
+  const { first: starts, items } = groupsOf(...lists);
   return { [name]: items, [`${name}.starts`]: starts };
-}
-
-/** The first place from `low` up to `high` that has reached something. */
-export function bisect(
-  low: number,
-  high: number,
-  reached: (at: number) => boolean,
-): number {
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (reached(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }

@@ -1,6 +1,7 @@
 // What a feature's tags leave out is taken from its neighbours.
+import { boxOf, indexOf } from "../boxes.ts";
 import type { Feature } from "./feature.ts";
-import { Around, boxOf, indexOf, Landmarks } from "./plane.ts";
+import { Around, Landmarks } from "./plane.ts";
 import { encloses, runsOf } from "./rings.ts";
 import { shown } from "./tags.ts";
 

@@ -2,10 +2,11 @@
 // steps, word to labels and label to rows, so that a country's two hundred names
 // are indexed once and not for every house.
 import type Flatbush from "flatbush";
+import { boxOf, indexOf } from "../boxes.ts";
 import type { Sections } from "../layer.ts";
 import { type Feature, FIELDS, type Kind, KINDS } from "./feature.ts";
 import { Lists, packLists } from "./lists.ts";
-import { Around, boxAt, boxOf, indexOf } from "./plane.ts";
+import { Around, boxAt } from "./plane.ts";
 import { runsOf } from "./rings.ts";
 import { type Label, shown } from "./tags.ts";
 import { END_OF_NAME, shapeOf } from "./table.ts";

@@ -1,22 +1,20 @@
-// Distances and boxes, on coordinates in ten-millionths of a degree.
-import Flatbush from "flatbush";
+// Distances, on coordinates in ten-millionths of a degree.
+import type Flatbush from "flatbush";
+import { type Box, indexOf } from "../boxes.ts";
 import type { Coordinates } from "../layer.ts";
-import type { Box } from "./feature.ts";
-
-const METRES_A_UNIT = 0.0111195;
+import { eastwardAt, NORTHWARD } from "../measure.ts";
 
 /** The flat surroundings of a point, in which a degree of longitude has its true length. */
 export class Around {
   readonly #eastward: number;
 
   constructor(readonly lon: number, readonly lat: number) {
-    this.#eastward = METRES_A_UNIT *
-      Math.max(Math.cos(lat * Math.PI / 180e7), 1e-6);
+    this.#eastward = Math.max(eastwardAt(lat), 1e-6 * NORTHWARD);
   }
 
   metresTo(lon: number, lat: number): number {
     const east = (lon - this.lon) * this.#eastward;
-    const north = (lat - this.lat) * METRES_A_UNIT;
+    const north = (lat - this.lat) * NORTHWARD;
     return Math.sqrt(east * east + north * north);
   }
 
@@ -36,7 +34,7 @@ export class Around {
   footOn(line: Coordinates, at: number): [number, number] {
     const lon = line[at]!, lat = line[at + 1]!;
     const east = line[at + 2]! - lon, north = line[at + 3]! - lat;
-    const squeeze = (this.#eastward / METRES_A_UNIT) ** 2;
+    const squeeze = (this.#eastward / NORTHWARD) ** 2;
     const along =
       ((this.lon - lon) * east * squeeze + (this.lat - lat) * north) /
       (east * east * squeeze + north * north || 1);
@@ -57,7 +55,7 @@ export class Around {
     ) => void,
   ): void {
     const { lon, lat } = this;
-    const wide = metres / this.#eastward, high = metres / METRES_A_UNIT;
+    const wide = metres / this.#eastward, high = metres / NORTHWARD;
     index?.search(
       lon - wide,
       lat - high,
@@ -73,31 +71,6 @@ export class Around {
 
 const clamp = (value: number, low: number, high: number): number =>
   Math.min(Math.max(value, low), high);
-
-export function boxOf(lines: readonly Coordinates[]): Box {
-  let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
-  for (const line of lines) {
-    for (let i = 0; i < line.length; i += 2) {
-      west = Math.min(west, line[i]!);
-      east = Math.max(east, line[i]!);
-      south = Math.min(south, line[i + 1]!);
-      north = Math.max(north, line[i + 1]!);
-    }
-  }
-  return [west, south, east, north];
-}
-
-/** Flatbush cannot be empty. */
-export function indexOf<T>(
-  items: readonly T[],
-  box: (item: T) => Box,
-): Flatbush | undefined {
-  if (items.length === 0) return undefined;
-  const index = new Flatbush(items.length, 16, Int32Array);
-  for (const item of items) index.add(...box(item));
-  index.finish();
-  return index;
-}
 
 export interface Point {
   readonly lon: number;

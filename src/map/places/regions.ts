@@ -1,7 +1,8 @@
 // Finds the country, city and area of a point.
 import type Flatbush from "flatbush";
-import type { Box, Feature } from "./feature.ts";
-import { indexOf, type Point } from "./plane.ts";
+import { type Box, indexOf } from "../boxes.ts";
+import type { Feature } from "./feature.ts";
+import type { Point } from "./plane.ts";
 import {
   AREA_REACH,
   type Reaches,

@@ -1,8 +1,8 @@
 // Joins ways into lines, rings and polygons.
 import type Flatbush from "flatbush";
+import { type Box, boxOf, indexOf } from "../boxes.ts";
 import { type Coordinates, MISSING } from "../layer.ts";
-import type { Box, Shape } from "./feature.ts";
-import { boxOf, indexOf } from "./plane.ts";
+import type { Shape } from "./feature.ts";
 
 export function isRing(line: Coordinates): boolean {
   return line.length >= 8 && line[0] === line.at(-2) && line[1] === line.at(-1);

@@ -1,8 +1,9 @@
 // Finds the rows that have every word of a term.
+import { bisect } from "../bisect.ts";
 import { MsqlError } from "../../types/error.ts";
 import type { Sections } from "../layer.ts";
 import { FIELDS, type Kind, KINDS } from "./feature.ts";
-import { bisect, Lists } from "./lists.ts";
+import { Lists } from "./lists.ts";
 import { type Meanings, Scorer } from "./score.ts";
 import type { Table } from "./table.ts";
 import { Vocabulary } from "./vocabulary.ts";

@@ -1,4 +1,5 @@
-import { bisect, type Lists } from "./lists.ts";
+import { bisect } from "../bisect.ts";
+import type { Lists } from "./lists.ts";
 
 /** The words from `low` up to `high`, which share their first `depth` letters. */
 type Branch = readonly [low: number, high: number, depth: number];

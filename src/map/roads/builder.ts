@@ -19,7 +19,7 @@ import {
   rulesOf,
 } from "./restrictions.ts";
 import { type Road, roadOf } from "./road.ts";
-import { indexOf } from "./snap.ts";
+import { indexEdges } from "./snap.ts";
 import { turnsOf } from "./turns.ts";
 
 /** Builds the graph that graph.ts describes. */
@@ -91,7 +91,7 @@ export class RoadsBuilder implements LayerBuilder {
       ...turns,
       island,
       landmarks: landmarksOf(edges, turns, mainNetworks(edges, turns, island)),
-      index: indexOf(edges),
+      index: indexEdges(edges),
     } satisfies Graph;
   }
 

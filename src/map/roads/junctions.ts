@@ -1,8 +1,9 @@
 // Cuts roads into edges, wherever they meet, end or pass an obstacle.
+import { metresAlong } from "../measure.ts";
+import { bisect } from "../bisect.ts";
 import type { Coordinates } from "../layer.ts";
 import { CLOSED } from "./access.ts";
 import type { Edges } from "./graph.ts";
-import { metresAlong } from "./measure.ts";
 
 /** Ways that a car may use. One that the extract cuts is several lines. */
 export interface Lines {
@@ -47,13 +48,8 @@ function junctionIds(
 }
 
 function positionIn(ids: Float64Array, id: number): number {
-  let low = 0, high = ids.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ids[middle]! < id) low = middle + 1;
-    else high = middle;
-  }
-  return ids[low] === id ? low : -1;
+  const place = bisect(0, ids.length, (at) => ids[at]! >= id);
+  return ids[place] === id ? place : -1;
 }
 
 export function cutAtJunctions(

@@ -1,8 +1,8 @@
 // The costs from and to the four extremes of each main network. By the triangle
 // inequality they bound the cost between any two states, which steers a search.
 import FlatQueue from "flatqueue";
+import { groupBy } from "../groups.ts";
 import { type Edges, LANDMARKS, turnCost, type Turns } from "./graph.ts";
-import { groupBy } from "./groups.ts";
 
 /** The turns from each state or to it, with the states at their other ends. */
 interface Links {

@@ -1,7 +1,7 @@
 // What a way is to a car.
+import { metresAlong } from "../measure.ts";
 import { MISSING, type OsmWay, type Tags } from "../layer.ts";
 import { accessOf, CAR_KEYS, CLOSED, DESTINATION, OPEN } from "./access.ts";
-import { metresAlong } from "./measure.ts";
 import { ferrySpeed, isForCars, roadSpeed } from "./speeds.ts";
 
 export interface Road {

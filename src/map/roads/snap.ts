@@ -1,8 +1,9 @@
 // Finds the point of a road that is nearest to a position.
 import Flatbush from "flatbush";
+import { boxOf, indexOf } from "../boxes.ts";
+import { eastwardAt, metresAlong, NORTHWARD } from "../measure.ts";
 import { CLOSED } from "./access.ts";
 import type { Edges, Graph } from "./graph.ts";
-import { eastwardAt, metresAlong, NORTHWARD } from "./measure.ts";
 
 /** A point along an edge. */
 export interface Spot {
@@ -21,21 +22,15 @@ export interface Spot {
 const TIE = 0.02;
 const FIRST_RADIUS = 20;
 
-export function indexOf({ points, firstPoint, metres }: Edges): Uint8Array {
-  if (metres.length === 0) return new Uint8Array();
-  const index = new Flatbush(metres.length, 16, Int32Array);
-  for (let edge = 0; edge < metres.length; edge++) {
-    let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
-    for (let at = firstPoint[edge]!; at < firstPoint[edge + 1]!; at++) {
-      west = Math.min(west, points[2 * at]!);
-      east = Math.max(east, points[2 * at]!);
-      south = Math.min(south, points[2 * at + 1]!);
-      north = Math.max(north, points[2 * at + 1]!);
-    }
-    index.add(west, south, east, north);
-  }
-  index.finish();
-  return new Uint8Array(index.data);
+export function indexEdges({ points, firstPoint, metres }: Edges): Uint8Array {
+  const index = indexOf(
+    metres,
+    (_, edge) =>
+      boxOf([
+        points.subarray(2 * firstPoint[edge]!, 2 * firstPoint[edge + 1]!),
+      ]),
+  );
+  return index ? new Uint8Array(index.data) : new Uint8Array();
 }
 
 export class Snapper {

@@ -1,10 +1,10 @@
 // Lists the turns that a car may take from each state, with what each costs.
+import { headingOf } from "../measure.ts";
+import { groupBy } from "../groups.ts";
 import { MsqlError } from "../../types/error.ts";
 import { CLOSED, type Obstacle, OPEN } from "./access.ts";
 import { type Edges, ENTRY_PENALTY, type Turns } from "./graph.ts";
-import { groupBy } from "./groups.ts";
 import type { Junctions } from "./junctions.ts";
-import { headingOf } from "./measure.ts";
 import type { Restrictions } from "./restrictions.ts";
 
 const CORNER_SECONDS = 4;

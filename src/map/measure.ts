@@ -1,4 +1,4 @@
-import type { Coordinates } from "../layer.ts";
+import type { Coordinates } from "./layer.ts";
 
 const RADIANS = Math.PI / 180e7;
 
