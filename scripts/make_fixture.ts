@@ -2,10 +2,13 @@
 // A released format's fixture is never made again: later versions must open it.
 import { existsSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
+import { OsmWriter } from "../cli/demo/town/osm_writer.ts";
 import { open } from "../mod.ts";
 import { StoredDatabase } from "../src/database.ts";
+import { buildMap } from "../src/map/build_map.ts";
 import { openKv } from "../src/platform/open.ts";
 import { recordWrite } from "../src/protocol/record.ts";
+import { storeMap } from "../src/statements/maps/table.ts";
 import { backUp } from "../src/storage/backup/backup.ts";
 import { FORMAT_VERSION } from "../src/storage/record.ts";
 import { TYPES_BY_NAME } from "../src/types/data_type.ts";
@@ -36,6 +39,37 @@ const ENDS: Record<string, [string, string]> = {
   bstr: ["''", "'bytes'"],
   bsymbol: ["'a'", "'b'"],
 };
+
+const SHAPES: Record<string, string> = {
+  point: "POINT (15.9775 -0.1)",
+  mpoint: "MULTIPOINT ((1 2), (3 4))",
+  line: "LINESTRING (179 1, -179 2)",
+  mline: "MULTILINESTRING ((0 0, 1 1), (2 2, 3 3))",
+  polygon: "POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 1 2, 2 1, 1 1))",
+  mpolygon: "MULTIPOLYGON (((0 0, 1 0, 0 1, 0 0)), ((5 5, 6 5, 5 6, 5 5)))",
+};
+for (const [type, wkt] of Object.entries(SHAPES)) {
+  const empty = wkt.replace(/\(.*/, "EMPTY");
+  ENDS[type] = ENDS[`g${type}`] = [`'${empty}'`, `'${wkt}'`];
+}
+
+/** A made-up town of one one-way street and one house. */
+function hamlet(): Uint8Array {
+  const osm = new OsmWriter();
+  const corners = [[15.99, 44.99], [16.02, 44.99], [16, 45.02]] as const;
+  const ring = corners.map(([lon, lat]) => osm.node(lon, lat));
+  osm.way([...ring, ring[0]!], { place: "town", name: "Selo" });
+  osm.way([osm.node(16, 45), osm.node(16.01, 45)], {
+    highway: "residential",
+    name: "Đurđeva",
+    oneway: "yes",
+  });
+  osm.node(16.005, 45.0001, {
+    "addr:street": "Đurđeva",
+    "addr:housenumber": "10a",
+  });
+  return osm.finish();
+}
 
 function valueOf(type: string, end: 0 | 1): string {
   if (type in ENDS) return `CAST(${ENDS[type]![end]} AS ${type})`;
@@ -76,9 +110,14 @@ await db.query(`
   INSERT INTO st.position VALUES (2, '2030-01-01');
   DELETE FROM st.position WHERE t = CAST(1600100000 AS epoch);
 
+  CREATE TABLE depot (id i32);
+  INSERT INTO depot VALUES (1);
+  ALTER TABLE depot ADD site gpoint DEFAULT 'POINT (16 45)';
+
   CREATE TABLE large (body str);
   INSERT INTO large VALUES (repeat('0123456789', 7000));
 `);
+await storeMap(db.store, buildMap(hamlet()).bytes);
 const transaction = db.store.begin(), key = ["gateway", "cursor", "minute"];
 transaction.set(key, recordWrite(key, 42).value);
 await transaction.commit();

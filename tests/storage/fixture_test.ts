@@ -38,9 +38,40 @@ const RANGES = Object.entries(SCALARS).slice(1, 13).map(([type, ends]) => {
   return [`${type}range`, [[low, low], [low, high]]];
 });
 
+const SHAPES = {
+  point: "POINT (15.9775 -0.1)",
+  mpoint: "MULTIPOINT ((1 2), (3 4))",
+  line: "LINESTRING (179 1, -179 2)",
+  mline: "MULTILINESTRING ((0 0, 1 1), (2 2, 3 3))",
+  polygon: "POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 1 2, 2 1, 1 1))",
+  mpolygon: "MULTIPOLYGON (((0 0, 1 0, 0 1, 0 0)), ((5 5, 6 5, 5 6, 5 5)))",
+};
+const SPATIAL = Object.entries(SHAPES).flatMap(([type, wkt]) =>
+  [type, `g${type}`].map((type) => [type, [wkt.replace(/\(.*/, "EMPTY"), wkt]])
+);
+
+async function assertMap(rows) {
+  const at = (lon) => `to_wpx(${lon}), to_wpy(45)`;
+  for (
+    const [sql, expected] of [
+      ["street, city FROM map.geocode_pts('durdeva 10 a')", [
+        "Đurđeva",
+        "Selo",
+      ]],
+      ["count(*) FROM map.geocode_lines('durdeva')", [1]],
+      ["count(*) FROM map.geocode_areas('selo')", [1]],
+      [`street FROM map.rev_geocode(${at(16.005)})`, ["Đurđeva"]],
+      [`round(m) FROM map.route(${at(16)}, ${at(16.01)}) r(m)`, [786]],
+      [`m FROM map.route(${at(16.01)}, ${at(16)}) r(m)`, [null]],
+    ]
+  ) assert.deepEqual(await rows(`SELECT ${sql}`), [expected]);
+}
+
 async function assertContents(db) {
   const rows = async (sql) => (await db.query(sql)).rows;
-  for (const [type, values] of [...Object.entries(SCALARS), ...RANGES]) {
+  for (
+    const [type, values] of [...Object.entries(SCALARS), ...RANGES, ...SPATIAL]
+  ) {
     const result = await db.query(`SELECT c_${type} FROM types`);
     assert.equal(result.columns[0].type, type);
     const thrice = [...values, null].map((value) => [value]);
@@ -54,6 +85,8 @@ async function assertContents(db) {
     [7, "v7"],
     [101, "new"],
   ]);
+  assert.deepEqual(await rows("SELECT * FROM depot"), [[1, "POINT (16 45)"]]);
+  await assertMap(rows);
   assert.deepEqual(await rows("SELECT * FROM large"), [
     ["0123456789".repeat(7000)],
   ]);
@@ -71,7 +104,7 @@ async function assertSound(location) {
     const { damage, tables, strays } = await check(kv);
     assert.deepEqual(
       [damage, tables.length, tables.flatMap(({ faults }) => faults), strays],
-      [undefined, 5, [], []],
+      [undefined, 7, [], []],
     );
     assert.equal(await readRecord(kv, ["gateway", "cursor", "minute"]), 42);
   } finally {
