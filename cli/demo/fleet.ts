@@ -23,7 +23,8 @@ export interface FleetOptions {
 const PROFILES: readonly Profile[] = [
   { id: "bus-1", cruiseKmh: 38, swingKmh: 14, row: 10 },
   { id: "truck-2", cruiseKmh: 74, swingKmh: 18, row: 2 },
-  { id: "van-3", cruiseKmh: 66, swingKmh: 31, row: 6 },
+  // It speeds from its first reading, so that the shortest drive has that report.
+  { id: "van-3", cruiseKmh: 91, swingKmh: 16, row: 6 },
 ];
 const LOSES_ITS_LINK = "truck-2";
 const READING_MS = 50;

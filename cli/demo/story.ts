@@ -41,7 +41,9 @@ export async function driveThroughOutage(
     const arrived = await countArrived(fleet);
     const { done } = outage.next(arrived);
     const complete = parked && done &&
-      fleet.gateways.every(({ id, fed }) => (arrived.get(id) ?? 0) >= fed);
+      fleet.gateways.every(({ id, fed }) => (arrived.get(id) ?? 0) >= fed) &&
+      (await rowsSoFar(fleet, "SELECT 1 FROM fleet.speeding LIMIT 1")).length >
+        0;
     if (complete || Math.floor(timeline.seconds) > shownSecond) {
       timeline.counts(arrived);
       shownSecond = Math.floor(timeline.seconds);
@@ -82,14 +84,17 @@ function* playOutage(
 export async function countArrived(fleet: Fleet): Promise<Arrived> {
   const sql =
     "SELECT gateway, sum(readings) FROM fleet.progress GROUP BY gateway";
+  return new Map(await rowsSoFar(fleet, sql) as [string, number][]);
+}
+
+async function rowsSoFar(fleet: Fleet, sql: string): Promise<unknown[][]> {
   try {
-    const { rows } = await queryEndpoint(fleet.edgeUrl, sql);
-    return new Map(rows as [string, number][]);
+    return (await queryEndpoint(fleet.edgeUrl, sql)).rows;
   } catch (error) {
     // The first report makes the table.
     const early = error instanceof MsqlError && error.code === "unknown_table";
     if (!early) throw error;
-    return new Map();
+    return [];
   }
 }
 
