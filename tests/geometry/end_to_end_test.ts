@@ -2,6 +2,7 @@
 import { startBroker } from "../../cli/demo/broker.ts";
 import { open } from "../../mod.ts";
 import { msql } from "../cli/process.ts";
+import { openEndpoint } from "../edge/endpoint.ts";
 import { ndjson, startIn, tempFolder } from "../gateway/support.ts";
 import { assert } from "../support/assert.ts";
 import { startEdge } from "../support/edge.ts";
@@ -63,6 +64,24 @@ Deno.test("geometry and addresses go from a gateway to the edge, and out over HT
     const [row] = await found(from, "m.*");
     assert.ok(row.some((cell) => shape.test(cell)), `${from} gave ${row}`);
   }
+});
+
+Deno.test("a geometry goes in and out as JSON over HTTP", async () => {
+  const endpoint = await openEndpoint();
+  await using db = endpoint.db;
+  await db.query("CREATE TABLE t (p gpoint)");
+  const post = (path, json) =>
+    endpoint.post(`/v1/${path}`, JSON.stringify(json), {
+      "Content-Type": "application/json",
+    });
+  assert.ok((await post("tables/t/rows", [{ p: HERE }, { p: null }])).ok);
+  const swapped = await post("tables/t/rows", [{ p: "POINT (45 160)" }]);
+  assert.match(await swapped.text(), /longitude comes first/);
+  const answer = await post("query", {
+    sql: "SELECT p FROM t WHERE ST_DWITHIN(p, $1, 20)",
+    params: ["POINT (15.9776 45.813)"],
+  });
+  assert.deepEqual((await answer.json()).rows, [[HERE]]);
 });
 
 const SHAPES = {
