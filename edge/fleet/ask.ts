@@ -20,6 +20,8 @@ export interface Question {
   readonly timeoutMs: number;
   /** The most bytes that all the replies may have. */
   readonly maxBytes: number;
+  /** Hears the size of each reply before it is parsed, and may throw. */
+  readonly onReply?: (bytes: number) => void;
   readonly signal?: AbortSignal;
 }
 
@@ -144,12 +146,13 @@ class Tally implements Answers {
       );
       return;
     }
-    const { maxBytes } = this.question;
-    if ((this.#bytes += unzippedSize(payload)) > maxBytes) {
+    const { maxBytes, onReply } = this.question, bytes = unzippedSize(payload);
+    if ((this.#bytes += bytes) > maxBytes) {
       const reason = `the replies have more than ${maxBytes} bytes`;
       const hint = "aggregate on the gateways, or ask fewer";
       throw new MsqlError("limit_exceeded", reason, { hint });
     }
+    onReply?.(bytes);
     const reply = unlessMalformed(() => decodeReply(payload));
     if (!reply || !this.#isOpen(reply.gateway)) return;
     this.replies.set(reply.gateway, reply);

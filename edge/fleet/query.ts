@@ -1,6 +1,7 @@
 // One query on many gateways, and their replies as one table.
 import { type QueryOptions, StoredDatabase } from "../../src/database.ts";
 import { DEFAULT_LIMITS } from "../../src/engine/budget.ts";
+import type { MemoryAccount } from "../../src/functions/declaration.ts";
 import { openOnDenoKv } from "../../src/platform/open_deno_kv.ts";
 import type { JsonRows } from "../../src/protocol/payload.ts";
 import { LARGEST_REQUEST, type Request } from "../../src/protocol/query.ts";
@@ -35,10 +36,12 @@ const PARSED_GROWTH = 8;
 const GATEWAY = { name: "gateway", type: "symbol", nullable: false } as const;
 const NO_REPLIES = { namespace: "main", name: "replies", columns: [GATEWAY] };
 
+/** `memory` is charged for the replies. */
 export async function queryFleet(
   broker: Broker,
   { sql, params, merge, gateways, timeoutMs }: FleetQuery,
   options: QueryOptions = {},
+  memory?: MemoryAccount,
 ): Promise<FleetResult> {
   const started = performance.now();
   const { timeMs, memoryBytes } = { ...DEFAULT_LIMITS, ...options.limits };
@@ -48,6 +51,7 @@ export async function queryFleet(
     gateways,
     timeoutMs: Math.min(timeoutMs ?? DEFAULT_TIMEOUT_MS, timeMs),
     maxBytes: Math.floor(memoryBytes / PARSED_GROWTH),
+    onReply: (bytes) => memory?.charge(bytes * PARSED_GROWTH),
     signal: options.signal,
   });
   const missing = new Map(silent), results = new Map<string, JsonRows>();

@@ -9,6 +9,7 @@ import { Body } from "../body.ts";
 import type { Broker } from "../broker.ts";
 import type { Env } from "../context.ts";
 import { readRoster } from "../fleet/roster.ts";
+import { PooledBudget } from "../guards/query_pool.ts";
 import { Problem } from "../problem.ts";
 import { bodyShape, parseBody, readQuery, SQL } from "../query_body.ts";
 import type { Services } from "../services.ts";
@@ -59,7 +60,7 @@ export function fleetQueryRoute(
   services: Services,
   broker: Broker | undefined,
 ): Handler<Env> {
-  const { bodies, limits } = services;
+  const { bodies, limits, queries } = services;
   return async (c) => {
     if (!broker) {
       throw new Problem(501, "not_implemented", "this endpoint has no broker", {
@@ -70,13 +71,21 @@ export function fleetQueryRoute(
     using body = new Body(bodies, c.req, "query");
     const query = await readQuery(FleetQueryBody, body);
     const { queryFleet } = await import("../fleet/query.ts");
-    const { columns, rows, ...rest } = await queryFleet(broker, query, {
-      signal: c.req.raw.signal,
+    const { signal } = c.req.raw;
+    const options = {
+      signal,
       limits: {
         timeMs: limits.queryTimeMs,
         memoryBytes: limits.queryMemoryBytes,
       },
-    });
+    };
+    using replies = new PooledBudget(queries, signal);
+    const { columns, rows, ...rest } = await queryFleet(
+      broker,
+      query,
+      options,
+      replies,
+    );
     const response = await answer(c, services, format, () => (
       { batches: [{ columns, rows }], rest: () => rest }
     ));
