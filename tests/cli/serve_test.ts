@@ -30,7 +30,10 @@ Deno.test("serve takes rows, stops on a signal, and leaves them stored", async (
 
   const { code, stdout, stderr } = await server.stop("SIGINT");
   assert.deepEqual([code, stdout], [0, ""]);
-  assert.match(stderr, /^\S+ info listening \S+\n\S+ info stopping\n$/);
+  assert.match(
+    stderr,
+    /^\S+ info listening \S+\n(\S+ info request .*\n){2}\S+ info stopping\n$/,
+  );
   const sum = await msql([
     "query",
     ...db,
