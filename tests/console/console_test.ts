@@ -129,7 +129,17 @@ const checks = {
       await user.run(`SELECT -n FROM const.sequence(1, ${count} + 1) AS s(n)`);
       await page.locator(".grid").press("End");
       await user.sees("[role=cell]", `-${count}`);
-      assert.ok((await user.cells()).length < 50);
+      const assertInOrder = async () => {
+        const cells = (await user.cells()).map(Number);
+        assert.ok(cells.length > 10 && cells.length < 50);
+        assert.deepEqual(cells, cells.map((_, i) => cells[0] - i));
+      };
+      await assertInOrder();
+      await page.locator(".grid").press("PageUp");
+      await page.getByText(`-${count}`, { exact: true }).waitFor({
+        state: "detached",
+      });
+      await assertInOrder();
     }
   },
 

@@ -21,7 +21,7 @@ export class FleetView {
     const merge = (): string | undefined => input.value.trim() || undefined;
     this.workbench = new Workbench({
       label: "SQL for every gateway",
-      runLabel: "Ask every gateway",
+      runLabel: "Ask all",
       examples: FLEET_EXAMPLES,
       ask: (sql, signal) =>
         postJson("v1/fleet/query", { sql, merge: merge() }, signal),

@@ -26,6 +26,7 @@ export function errorNotice(error: unknown): HTMLElement {
     { className: "notice error", role: "alert" },
     h("strong", {}, detail),
     hint !== undefined && !detail.includes(hint) && h("p", {}, `Hint: ${hint}`),
-    typeof line === "number" && h("p", {}, place),
+    typeof line === "number" && !detail.startsWith("line ") &&
+      h("p", {}, place),
   );
 }

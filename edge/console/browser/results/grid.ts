@@ -29,6 +29,8 @@ export class Grid implements Pane {
   );
   #result: Result = { columns: [], rows: [] };
   #classes: string[] = [];
+  /** The position of the first row that is in the page. */
+  #first = 0;
 
   constructor() {
     new ResizeObserver(() => this.#paint()).observe(this.element);
@@ -51,6 +53,7 @@ export class Grid implements Pane {
     this.element.ariaRowCount = String(rows.length + 1);
     const height = Math.min(rows.length * ROW_PX, TALLEST_PX);
     this.#track.style.height = `${height}px`;
+    fill(this.#rows);
     if (!isRefresh) this.element.scrollTo(0, 0);
     this.#paint();
   }
@@ -63,9 +66,24 @@ export class Grid implements Pane {
     const top = scrollTop + skipped;
     const first = Math.max(0, Math.floor(top / ROW_PX) - SPARE_ROWS);
     const end = Math.ceil((top + clientHeight) / ROW_PX) + SPARE_ROWS;
-    const shown = rows.slice(first, end);
     this.#rows.style.transform = `translateY(${first * ROW_PX - skipped}px)`;
-    fill(this.#rows, ...shown.map((row, i) => this.#row(row, first + i + 1)));
+    this.#showRows(first, Math.min(end, rows.length));
+  }
+
+  /** Rows that stay in view are left alone, with any text selected in them. */
+  #showRows(first: number, end: number): void {
+    const before = this.#first;
+    const present = [...this.#rows.children];
+    present.forEach((row, i) => {
+      if (before + i < first || before + i >= end) row.remove();
+    });
+    const made = (from: number, to: number): HTMLElement[] =>
+      this.#result.rows.slice(from, to).map((row, i) =>
+        this.#row(row, from + i + 1)
+      );
+    this.#rows.prepend(...made(first, Math.min(end, before)));
+    this.#rows.append(...made(Math.max(first, before + present.length), end));
+    this.#first = first;
   }
 
   #row(row: Row, number: number): HTMLElement {
