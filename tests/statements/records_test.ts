@@ -1,7 +1,6 @@
 // Defaults and keys on the ways in that are not SQL.
 import { receive } from "../../edge/collector/inbox.ts";
 import { createApp } from "../../edge/mod.ts";
-import { Intake } from "../../gateway/inputs/intake.ts";
 import { open } from "../../mod.ts";
 import { StoredDatabase } from "../../src/database.ts";
 import { assertProblem } from "../edge/endpoint.ts";
@@ -98,20 +97,22 @@ Deno.test("the route answers a duplicate with 409, and stores nothing", async ()
 });
 
 Deno.test("the gateway rejects a duplicate reading, and stores the rest", async () => {
-  await using db = StoredDatabase.of(await open());
-  await db.query(`${KEYED}; INSERT INTO r VALUES (1, 'first')`);
-  const log = memoryLog(), context = { db, log, onRows() {} };
-  const intake = await Intake.open({ id: "in", table: "r" }, context);
-  const texts = [
-    "oops",
-    '[{"id":2},{"id":2,"note":"x"}]',
-    '{"id":1}',
-    '{"id":3}',
-  ];
-  await intake.store("in", texts.map((text, i) => ({ number: i + 1, text })));
+  using folder = tempFolder();
+  folder.write(
+    "in.ndjson",
+    'oops\n[{"id":2},{"id":2,"note":"x"}]\n{"id":1}\n{"id":3}\n',
+  );
+  await using gateway = await startIn(
+    folder,
+    `id = "g1"\ndb = "g.db"\nschema = "${KEYED}; INSERT INTO r VALUES (1, 'first')"\n` +
+      `[mqtt]\nbrokers = ["${noBroker()}"]\n` +
+      '[[input]]\ntable = "r"\nfile = "in.ndjson"',
+  );
+  await gateway.log.waitFor("rejected a reading");
+  await gateway.stop();
+  await using db = await open(folder.path("g.db"));
   assert.deepEqual(await stored(db), [[1, "first"], [2, "none"], [3, "none"]]);
-  assert.equal(intake.rejected, 3);
-  const [, ...duplicates] = log.all("rejected a reading");
+  const [, ...duplicates] = gateway.log.all("rejected a reading");
   assert.deepEqual(duplicates.map((d) => [d.line, d.item, d.reason]), [
     [2, 2, 'two rows for table "r" have the key (id) = (2)'],
     [3, undefined, 'table "r" already has the key (id) = (1)'],
