@@ -6,6 +6,7 @@ import { ByteWriter } from "../../src/storage/codec/bytes.ts";
 import { decodeChunk, encodeChunk } from "../../src/storage/codec/chunk.ts";
 import { rowSizesOf } from "../../src/storage/cutter.ts";
 import { encodePiece, pieceOverhead } from "../../src/storage/piece.ts";
+import { importerOf } from "../../src/types/cell.ts";
 import {
   endTypeOf,
   familyOf,
@@ -26,7 +27,29 @@ function integersOf(signed, bits) {
   );
 }
 
+function shapesOf(type) {
+  const degrees = fc.oneof(
+    fc.double({ min: -80, max: 80, noNaN: true }),
+    fc.integer({ min: -8e6, max: 8e6 }).map((n) => n / 1e5),
+  );
+  const listOf = (item, minLength, close = (items) => items) =>
+    fc.array(item, { minLength, maxLength: 5 }).map((all) => `(${close(all)})`);
+  const place = fc.tuple(degrees, degrees).map((xy) => xy.join(" "));
+  const ring = listOf(place, 3, (places) => [...places, places[0]]);
+  const [, multi, kind] = /^g?(m?)(\w+)/.exec(type);
+  const [word, one] = {
+    point: ["POINT", place.map((xy) => `(${xy})`)],
+    line: ["LINESTRING", listOf(place, 2)],
+    polygon: ["POLYGON", listOf(ring, 1)],
+  }[kind];
+  return fc.oneof(multi ? listOf(one, 1) : one, fc.constant("EMPTY"))
+    .map((body) => importerOf(type)(`${multi && "MULTI"}${word} ${body}`));
+}
+
+const isSpatial = (type) => familyOf(type) === "spatial";
+
 function valuesOf(type) {
+  if (isSpatial(type)) return shapesOf(type);
   const decimals = fc.integer().map((n) => n / 100);
   const odd = fc.constantFrom(NaN, -0, Infinity, -Infinity);
   const floats = fc.oneof(fc.double(), decimals, decimals, decimals, odd);
@@ -85,7 +108,7 @@ for (const type of new Set(TYPES_BY_NAME.values())) {
         encodePiece(table, batch).length <= size + pieceOverhead(table),
       );
 
-      if (familyOf(type) === "range") return;
+      if (familyOf(type) === "range" || isSpatial(type)) return;
       const summary = JSON.parse(JSON.stringify(summarize(vector)));
       assert.equal(summary.nulls, values.filter((v) => v === null).length);
       for (const value of values.filter((v) => v !== null)) {
