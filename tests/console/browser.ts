@@ -53,8 +53,11 @@ export async function visit(page, url, { refused = [] } = {}) {
   };
 }
 
-function countPixels(series) {
+async function countPixels(series) {
+  // A canvas is blank, or shows the last result, until the next frame.
+  await new Promise(requestAnimationFrame);
   const canvas = document.querySelector(".results canvas");
+  if (!canvas?.width) return 0;
   const wanted = getComputedStyle(canvas).getPropertyValue(
     `--series-${series}`,
   );
