@@ -26,7 +26,11 @@ and start the server again. The routes under /v1 work without it.
 const RETRY_MS = 30_000;
 
 /** The page at `/` and its files. They hold no data, so they need no token. */
-export function consoleRoutes(options: ConsoleOptions = {}, tokens: Tokens, log: Log): Hono {
+export function consoleRoutes(
+  options: ConsoleOptions = {},
+  tokens: Tokens,
+  log: Log,
+): Hono {
   const needsToken = Object.values(tokens).some(Boolean);
   const policy = contentPolicy(options.tileUrl);
   const assets = onFirstUse(log);
@@ -61,7 +65,8 @@ function onFirstUse(log: Log): () => Promise<Assets | undefined> {
       log("error", "cannot build the console", { reason: String(error) });
     }
   };
-  return () => loading = loading && performance.now() < retryAt ? loading : load();
+  return () =>
+    loading = loading && performance.now() < retryAt ? loading : load();
 }
 
 /** Relative, as a proxy may add a prefix. Mounted at `/a`, the page is `/a`. */
