@@ -8,12 +8,13 @@ import { constant } from "../../planner/expressions.ts";
 import { looksBack } from "../../planner/join_keys.ts";
 import type { Expression, Join, JoinBound } from "../../planner/plan.ts";
 import { outputIdsOf, outputOf } from "../../planner/plans.ts";
+import { gatherBatch } from "../../storage/batches.ts";
 import { vectorOf } from "../../types/vector.ts";
 import { arrange, type JoinTable } from "../operators/join_table.ts";
 import { reused } from "../operators/reuse.ts";
 import type { Outer, Source, Stream, Work } from "../stream.ts";
 import { ABSENT } from "../structures/keys.ts";
-import { gather, rowNumbers } from "../structures/row_buffer.ts";
+import { rowNumbers } from "../structures/row_buffer.ts";
 import { anyNull, type Cell, readCells } from "./cells.ts";
 import type { Slot } from "./code.ts";
 import { evaluate } from "./expressions.ts";
@@ -214,7 +215,7 @@ export function fullJoinSource(compiler: Compiler, plan: Join): Source {
       const { batch } = table.value;
       const rest = rowNumbers(batch.length - 1).filter((r) => !seen.value[r]);
       for (let from = 0; from < rest.length; from += BATCH_ROWS) {
-        const { length, vectors } = gather(
+        const { length, vectors } = gatherBatch(
           batch,
           rest.subarray(from, from + BATCH_ROWS),
         );

@@ -2,11 +2,11 @@
 import { isSame } from "../../planner/expressions.ts";
 import type { Expression, Sort, SortKey } from "../../planner/plan.ts";
 import { outputOf } from "../../planner/plans.ts";
+import { gatherBatch } from "../../storage/batches.ts";
 import { layoutOf } from "../../types/data_type.ts";
 import type { Int64 } from "../../types/value.ts";
 import { type Batch, valueAt } from "../../types/vector.ts";
 import type { Outer, Source, Stream, Work } from "../stream.ts";
-import { gather } from "../structures/row_buffer.ts";
 import { rowComparator, sortRows } from "../structures/row_order.ts";
 import type { Slot } from "./code.ts";
 import { evaluate } from "./expressions.ts";
@@ -67,7 +67,7 @@ export function sortSource(compiler: Compiler, plan: Sort): Source {
       const batch = buffer.value.take();
       const order = yield* sorted(batch);
       for (let from = 0; from < order.length; from += BATCH_ROWS) {
-        yield gather(batch, order.subarray(from, from + BATCH_ROWS));
+        yield gatherBatch(batch, order.subarray(from, from + BATCH_ROWS));
       }
       pipeline.memory.release();
     },

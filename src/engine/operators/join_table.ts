@@ -1,6 +1,7 @@
 // The right side of a join, with the rows of each key side by side.
 import type { MemoryAccount } from "../../functions/declaration.ts";
 import type { JoinBound } from "../../planner/plan.ts";
+import { gatherBatch } from "../../storage/batches.ts";
 import { comparatorOf } from "../../types/order.ts";
 import type { Value } from "../../types/value.ts";
 import {
@@ -12,7 +13,7 @@ import {
 import type { Budget } from "../budget.ts";
 import type { KeyTables } from "../codegen/keys.ts";
 import type { Work } from "../stream.ts";
-import { gather, type RowBuffer } from "../structures/row_buffer.ts";
+import type { RowBuffer } from "../structures/row_buffer.ts";
 import { ASCENDING, rowComparator, sortRows } from "../structures/row_order.ts";
 import type { SpatialIndex } from "./spatial_index.ts";
 
@@ -58,7 +59,7 @@ export function* arrange(
   memory.charge(length * (bounds.length > 1 ? 12 : 8));
   const { starts, order } = groupRows(ids, length, sorted);
   yield budget.pause();
-  const batch = gather(unordered, order);
+  const batch = gatherBatch(unordered, order);
   const searches = bounds.map((bound, i) => {
     const values = valuesOf(batch, i);
     const peaks = i === 0 ? undefined : peaksOf(bound, values, starts, length);

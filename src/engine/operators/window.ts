@@ -2,6 +2,7 @@
 import { isTrue } from "../../planner/expressions.ts";
 import type { Expression, Window, WindowCall } from "../../planner/plan.ts";
 import { outputOf } from "../../planner/plans.ts";
+import { gatherBatch } from "../../storage/batches.ts";
 import { MsqlError } from "../../types/error.ts";
 import type { Value } from "../../types/value.ts";
 import { type Batch, valueAt, type Vector } from "../../types/vector.ts";
@@ -10,7 +11,7 @@ import type { Compiler } from "../codegen/pipeline.ts";
 import { collect, inOrder, referencesTo } from "../codegen/sinks.ts";
 import { placeIn } from "../codegen/sort.ts";
 import type { Outer, Source, Stream, Work } from "../stream.ts";
-import { gather, RowBuffer } from "../structures/row_buffer.ts";
+import { RowBuffer } from "../structures/row_buffer.ts";
 import {
   ASCENDING,
   type OrderedVector,
@@ -47,7 +48,7 @@ export function windowSource(compiler: Compiler, plan: Window): Source {
         ...unsorted.orderKeys,
       ]);
       const order = yield* sortRows(unsorted.batch.length, compare, budget);
-      const rows = new Rows(plan, places, gather(unsorted.batch, order));
+      const rows = new Rows(plan, places, gatherBatch(unsorted.batch, order));
       const vectors = rows.batch.vectors.slice(0, passed.length);
       for (const call of plan.calls) {
         try {

@@ -154,28 +154,3 @@ export class RowBuffer {
     return { length, vectors };
   }
 }
-
-/** The given rows of a batch, in the given order. */
-export function gather({ vectors }: Batch, rows: Int32Array): Batch {
-  return {
-    length: rows.length,
-    vectors: vectors.map((vector) =>
-      "codes" in vector
-        ? { codes: pick(vector.codes, rows), dictionary: vector.dictionary }
-        : {
-          values: pick(vector.values, rows),
-          nulls: vector.nulls && pick(vector.nulls, rows),
-        }
-    ),
-  };
-}
-
-function pick<Items extends Int32Array | Float64Array | Uint8Array | Int64[]>(
-  items: Items,
-  rows: Int32Array,
-): Items {
-  const Kind = items.constructor as new (length: number) => Items;
-  const picked = new Kind(rows.length);
-  for (let i = 0; i < rows.length; i++) picked[i] = items[rows[i]!]!;
-  return picked;
-}

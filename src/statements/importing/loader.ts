@@ -1,5 +1,4 @@
 // Turns blocks into a table's rows, under one set of readings.
-import { gather } from "../../engine/structures/row_buffer.ts";
 import type { Block, Row } from "../../formats/reading/block.ts";
 import type { Context } from "../../formats/reading/cell_reader.ts";
 import { ColumnReader } from "../../formats/reading/column_reader.ts";
@@ -7,6 +6,7 @@ import { atLine } from "../../formats/reading/fault.ts";
 import type { Scan } from "../../formats/reading/scan.ts";
 import type { Reading } from "../../formats/reading/verdict.ts";
 import { inColumn, missingValue } from "../../planner/binder/assignment.ts";
+import { gatherBatch } from "../../storage/batches.ts";
 import { type MsqlError, quoted } from "../../types/error.ts";
 import type { Batch } from "../../types/vector.ts";
 import type { RecordWriter } from "../writing/record_writer.ts";
@@ -91,7 +91,7 @@ export class Loader {
       this.#origins.push({ first: this.#added, file, lines });
     }
     this.#added += count;
-    await this.#write(count === length ? batch : gather(batch, kept));
+    await this.#write(count === length ? batch : gatherBatch(batch, kept));
   }
 
   /** Waits for the rows that are on their way, and throws if any failed. */

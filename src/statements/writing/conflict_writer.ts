@@ -1,5 +1,6 @@
 import { Account } from "../../engine/budget.ts";
-import { gather, RowBuffer } from "../../engine/structures/row_buffer.ts";
+import { RowBuffer } from "../../engine/structures/row_buffer.ts";
+import { gatherBatch } from "../../storage/batches.ts";
 import { RowSet } from "../../storage/row_set.ts";
 import type { TableSnapshot } from "../../storage/snapshot.ts";
 import type { DataType } from "../../types/data_type.ts";
@@ -99,7 +100,7 @@ export class ConflictWriter implements RowSink {
     for (let row = 0; row < lot.length; row++) {
       if (!this.#taken.has(first + row)) free[count++] = row;
     }
-    await this.#writer.add(gather(lot, free.subarray(0, count)));
+    await this.#writer.add(gatherBatch(lot, free.subarray(0, count)));
     this.#places = [];
     this.#memory.release();
   }

@@ -1,5 +1,5 @@
 import type { Budget } from "../../engine/budget.ts";
-import { gather } from "../../engine/structures/row_buffer.ts";
+import { gatherBatch } from "../../storage/batches.ts";
 import { RowSet } from "../../storage/row_set.ts";
 import type { Table } from "../../storage/schema.ts";
 import type { TableSnapshot } from "../../storage/snapshot.ts";
@@ -60,7 +60,7 @@ export class TableWriter implements RowSink {
     const rows = { length, vectors: changes.vectors.slice(0, -1) };
     if (rows.vectors.length === 0) return;
     await this.#append(
-      count === length ? rows : gather(rows, firsts.subarray(0, count)),
+      count === length ? rows : gatherBatch(rows, firsts.subarray(0, count)),
     );
   }
 
