@@ -1,7 +1,12 @@
 // The gateways that the collector has heard from.
 import { recordOf } from "../../src/protocol/record.ts";
 import type { ReceivedStatus } from "../../src/protocol/status.ts";
-import { type Entry, KV_LIMITS, type KvStore } from "../../src/storage/kv.ts";
+import {
+  entriesUnder,
+  type Entry,
+  KV_LIMITS,
+  type KvStore,
+} from "../../src/storage/kv.ts";
 import { gapsIn } from "../collector/seen.ts";
 import {
   GATEWAYS_PREFIX,
@@ -34,19 +39,18 @@ export async function readRoster(
 ): Promise<Roster> {
   const byGateway = new Map<string, Entry[]>();
   // A number sorts after all of that gateway's keys.
-  let last = after === undefined ? undefined : [...GATEWAYS_PREFIX, after, 0];
-  while (byGateway.size <= limit) {
-    const page = await kv.range(GATEWAYS_PREFIX, {
-      after: last,
-      limit: KV_LIMITS.rangeEntries,
-    });
-    for (const entry of page) {
-      const gateway = entry.key[GATEWAYS_PREFIX.length] as string;
-      if (!byGateway.has(gateway)) byGateway.set(gateway, []);
-      byGateway.get(gateway)!.push(entry);
-    }
-    if (page.length < KV_LIMITS.rangeEntries) break;
-    last = [...page.at(-1)!.key];
+  const last = after === undefined ? undefined : [...GATEWAYS_PREFIX, after, 0];
+  const entries = entriesUnder(
+    kv,
+    GATEWAYS_PREFIX,
+    KV_LIMITS.rangeEntries,
+    last,
+  );
+  for await (const entry of entries) {
+    const gateway = entry.key[GATEWAYS_PREFIX.length] as string;
+    if (!byGateway.has(gateway)) byGateway.set(gateway, []);
+    if (byGateway.size > limit) break;
+    byGateway.get(gateway)!.push(entry);
   }
   const gateways = [...byGateway].slice(0, limit)
     .map(([gateway, entries]) => stateOf(gateway, entries));

@@ -63,8 +63,8 @@ export async function* entriesUnder(
   kv: KvStore,
   prefix: Key,
   pageLength: number,
+  after?: Key,
 ): AsyncGenerator<Entry> {
-  let after: Key | undefined;
   while (true) {
     const page = await kv.range(prefix, { after, limit: pageLength });
     yield* page;
