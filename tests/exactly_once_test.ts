@@ -8,7 +8,7 @@ import { listen } from "./mqtt/support/cutting_proxy.ts";
 import { seeded } from "./storage/support.ts";
 import { assert } from "./support/assert.ts";
 import { startEdge } from "./support/edge.ts";
-import { hasMosquitto, startMosquitto } from "./support/mosquitto.ts";
+import { freePort, hasMosquitto, startMosquitto } from "./support/mosquitto.ts";
 import { waitFor } from "./support/wait.ts";
 
 const FAULTS = Number(Deno.env.get("MSQL_FAULTS") ?? 20);
@@ -54,11 +54,6 @@ async function startLink({ port }) {
     cut: () => link.sockets.forEach((socket) => socket.destroy()),
     mute: () => link.sockets.forEach((socket) => muted.add(socket)),
   });
-}
-
-function freePort() {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  return listener.addr.port;
 }
 
 /** Each resolves once its readings are with the gateway or on their way for sure. */

@@ -48,7 +48,6 @@ export class TableChange {
 
   /** `seenTo` is the `nextRow` of the snapshot in which the rows were found. */
   delete(rows: RowSet, seenTo: number): void {
-    if (rows.size === 0) return;
     this.#deletion = { kind: "deletion", rows, stored: rows.encode() };
     this.#seenTo = seenTo;
   }

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import postgres from "postgres";
+import { freePort } from "./mosquitto.ts";
 import { waitFor } from "./wait.ts";
 
 const VERSIONS = "/usr/lib/postgresql";
@@ -16,11 +17,6 @@ export const PASSWORD = "hush-4711";
 // PostgreSQL refuses to run as root.
 const NOBODY = 65534;
 const owner = Deno.uid() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
-
-function freePort() {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  return listener.addr.port;
-}
 
 /**
  * Starts PostgreSQL on a free loopback port. `settings` are added to its own,
